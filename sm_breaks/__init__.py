@@ -1,0 +1,102 @@
+"""Structural breaks for statsmodels: tests, dates and confidence sets.
+
+Public names load on first use, so importing the package costs almost nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from sm_breaks import distributions
+    from sm_breaks._checks import BreakWarning
+    from sm_breaks.base.results import load
+    from sm_breaks.batch import fit_many
+    from sm_breaks.cointegration.model import BreakCointegration, BreakUnitRoot
+    from sm_breaks.cointegration.results import (
+        BreakCointegrationResults,
+        BreakUnitRootResults,
+    )
+    from sm_breaks.data.dateset import DateSet
+    from sm_breaks.data.files import read_data
+    from sm_breaks.end_of_sample.andrews import end_of_sample_test
+    from sm_breaks.end_of_sample.model import EndOfSampleShift
+    from sm_breaks.end_of_sample.results import EndOfSampleShiftResults
+    from sm_breaks.gumbel.model import GumbelGLS
+    from sm_breaks.gumbel.results import GumbelGLSResults
+    from sm_breaks.regression.model import BaiPerron
+    from sm_breaks.regression.results import BaiPerronResults
+    from sm_breaks.report.columns import info_dict
+    from sm_breaks.simulation.distribution import NullDistribution
+    from sm_breaks.simulation.hypothesis import HypothesisTest
+    from sm_breaks.trend.model import BrokenTrend
+    from sm_breaks.trend.results import BrokenTrendResults
+
+_HOMES = {
+    "BaiPerron": "regression.model",
+    "BaiPerronResults": "regression.results",
+    "BreakCointegration": "cointegration.model",
+    "BreakCointegrationResults": "cointegration.results",
+    "BreakUnitRoot": "cointegration.model",
+    "BreakUnitRootResults": "cointegration.results",
+    "BreakWarning": "_checks",
+    "BrokenTrend": "trend.model",
+    "BrokenTrendResults": "trend.results",
+    "DateSet": "data.dateset",
+    "EndOfSampleShift": "end_of_sample.model",
+    "EndOfSampleShiftResults": "end_of_sample.results",
+    "GumbelGLS": "gumbel.model",
+    "GumbelGLSResults": "gumbel.results",
+    "HypothesisTest": "simulation.hypothesis",
+    "NullDistribution": "simulation.distribution",
+    "end_of_sample_test": "end_of_sample.andrews",
+    "fit_many": "batch",
+    "info_dict": "report.columns",
+    "load": "base.results",
+    "read_data": "data.files",
+}
+
+__all__ = [
+    "BaiPerron",
+    "BaiPerronResults",
+    "BreakCointegration",
+    "BreakCointegrationResults",
+    "BreakUnitRoot",
+    "BreakUnitRootResults",
+    "BreakWarning",
+    "BrokenTrend",
+    "BrokenTrendResults",
+    "DateSet",
+    "EndOfSampleShift",
+    "EndOfSampleShiftResults",
+    "GumbelGLS",
+    "GumbelGLSResults",
+    "HypothesisTest",
+    "NullDistribution",
+    "distributions",
+    "end_of_sample_test",
+    "fit_many",
+    "info_dict",
+    "load",
+    "read_data",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "distributions":
+        return import_module("sm_breaks.distributions")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sm_breaks' has no attribute {name!r}")
+    value = getattr(import_module(f"sm_breaks.{_HOMES[name]}"), name)
+    globals()[name] = value
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+def _restore(public_name: str, state: dict[str, Any]) -> Any:
+    """Unpickle. Saved files name this function, so it can never move."""
+    return __getattr__(public_name)._from_state(state)

@@ -1,0 +1,1 @@
+"""Unit-root and cointegration tests with trend breaks."""

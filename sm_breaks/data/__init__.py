@@ -1,0 +1,1 @@
+"""From labelled input and files to checked arrays."""

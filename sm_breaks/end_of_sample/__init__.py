@@ -1,0 +1,1 @@
+"""A shift in the last few observations."""

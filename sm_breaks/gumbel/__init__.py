@@ -1,0 +1,1 @@
+"""Gumbel fit and goodness-of-fit tests from order statistics."""

@@ -1,0 +1,1 @@
+"""Searches and estimators: arrays in, arrays out."""

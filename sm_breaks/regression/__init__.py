@@ -1,0 +1,1 @@
+"""Multiple breaks in a linear regression."""

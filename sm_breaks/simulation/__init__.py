@@ -1,0 +1,1 @@
+"""Null distributions, seeded parallel runs and the shipped tables."""

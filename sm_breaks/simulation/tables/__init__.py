@@ -1,0 +1,1 @@
+"""Simulated quantiles, written by `make tables`."""

@@ -1,0 +1,1 @@
+"""Breaks in a trend, with or without a unit root."""
