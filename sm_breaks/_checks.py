@@ -46,7 +46,9 @@ def optional_count(name: str, value: Any, least: int = 0) -> int | None:
 
 def count_or_choice(name: str, value: Any, choices: Collection[str]) -> int | str:
     try:
-        return value if isinstance(value, str) and value in choices else count(name, value)
+        return (
+            value if isinstance(value, str) and value in choices else count(name, value)
+        )
     except ValueError:
         listed = ", ".join(map(repr, choices))
         raise ValueError(
@@ -62,7 +64,9 @@ def flag(name: str, value: Any) -> bool:
 
 def level(alpha: Any) -> float:
     if not isinstance(alpha, Real) or not 0 < float(alpha) < 1:
-        raise ValueError(f"alpha must lie between 0 and 1, as 0.05 does; got {alpha!r}.")
+        raise ValueError(
+            f"alpha must lie between 0 and 1, as 0.05 does; got {alpha!r}."
+        )
     return float(alpha)
 
 

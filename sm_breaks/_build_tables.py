@@ -1,0 +1,40 @@
+"""Rebuild the shipped tables: ``python -m sm_breaks._build_tables [NAME ...]``."""
+
+import argparse
+from importlib import import_module
+from pathlib import Path
+
+from sm_breaks.simulation.store import build
+
+_FAMILIES = ("trend", "regression", "cointegration")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "names",
+        nargs="*",
+        metavar="FAMILY[:TABLE]",
+        help=f"of {', '.join(_FAMILIES)}; all by default",
+    )
+    parser.add_argument("--jobs", type=int, help="workers; -1 for every core")
+    parser.add_argument(
+        "--blocks", type=Path, default=Path(".blocks"), help="where work is kept"
+    )
+    arguments = parser.parse_args()
+    for name in arguments.names or _FAMILIES:
+        family, _, table = name.partition(":")
+        if family not in _FAMILIES:
+            parser.error(f"no family {family!r}; choose from {', '.join(_FAMILIES)}")
+        plans = {
+            plan.name: plan
+            for plan in import_module(f"sm_breaks.{family}.null").table_plans()
+        }
+        if table and table not in plans:
+            parser.error(f"no table {table!r}; choose from {', '.join(plans)}")
+        for plan in [plans[table]] if table else plans.values():
+            print(build(plan, arguments.blocks, n_jobs=arguments.jobs))
+
+
+if __name__ == "__main__":
+    main()

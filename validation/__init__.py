@@ -1,0 +1,1 @@
+"""Replications of the papers, and studies of size, power and coverage."""
