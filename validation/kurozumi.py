@@ -104,13 +104,14 @@ def report() -> str:
 ## Kurozumi (2017): the date of a shift at the end of the sample
 
 All {len(paper)} designs of Tables 1 to 20, at the 90% level, with {DRAWS:,} draws each
-and {RESAMPLES} bootstrap resamples. Under each law of the innovations stands the largest
-gap from the published figure. Both sides are simulated, so a gap has a Monte Carlo
-error of up to {np.sqrt(2) * harness.monte_carlo_error(0.5, DRAWS):.3f}.
+and {RESAMPLES} bootstrap resamples. Under each law of the innovations stands the
+largest gap from the published figure. Both sides are simulated, so a gap has a Monte
+Carlo error of up to {np.sqrt(2) * harness.monte_carlo_error(0.5, DRAWS):.3f}.
 
 {markdown(pd.DataFrame(rows))}
 
-{int((gaps <= TOLERANCE).sum().sum()):,} of {gaps.size:,} figures are within {TOLERANCE};
+{int((gaps <= TOLERANCE).sum().sum()):,} of {gaps.size:,} figures
+are within {TOLERANCE};
 the mean gap is {gaps.mean().mean():.4f}. The subsampling set covers
 {ours["cover_sub"].min():.3f} to {ours["cover_sub"].max():.3f} (published:
 {paper["cover_sub"].min():.3f} to {paper["cover_sub"].max():.3f}), and is empty in up to

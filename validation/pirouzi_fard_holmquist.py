@@ -83,14 +83,16 @@ def report() -> str:
 ## Pirouzi Fard and Holmquist (2008): tests of the Gumbel law
 
 {DRAWS:,} draws a cell, with the published figure in brackets. The Monte Carlo error
-of a power is at most {harness.monte_carlo_error(0.5, DRAWS):.4f}; the paper rounds to 0.01.
+of a power is at most {harness.monte_carlo_error(0.5, DRAWS):.4f};
+the paper rounds to 0.01.
 
 Quantiles of `t1` (Table 3). The largest gap is {_largest_gap(*quantiles)}.
 
 {_side_by_side(*quantiles)}
 
-Power at the 10% level with n = {_POWER_NOBS} and exact moments (Table 1). The largest gap
-is {_largest_gap(*power["exact"])}. With approximate moments the largest gap from the
+Power at the 10% level with n = {_POWER_NOBS} and exact moments (Table 1).
+The largest gap is {_largest_gap(*power["exact"])}.
+With approximate moments the largest gap from the
 same table is {_largest_gap(*power["approx"])}.
 
 {_side_by_side(*power["exact"])}

@@ -63,7 +63,7 @@ def _statistics(
 ) -> np.ndarray:
     """``errors`` is (runs, window), and ``designs`` (runs, regressors, window)."""
     white = errors @ whitener
-    if errors.shape[1] <= rank or rank == 0:
+    if errors.shape[1] < rank or rank == 0:
         return _dots(white, white)[:, 0]
     units = _orthonormal(np.ascontiguousarray(designs.swapaxes(0, 1)) @ whitener)
     return np.sum([_dots(white, unit)[:, 0] ** 2 for unit in units], axis=0)
