@@ -5,7 +5,7 @@ A table is one ``.npz`` file holding ``keys``, a row of ``quantiles`` and a coun
 """
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -29,12 +29,14 @@ class Run:
     """One simulation, and the key under which each column of its draws is filed.
 
     Draws of shape (n, a, b) have a * b keys, in C order. A column that is NaN
-    throughout is a case that does not exist, and is left out.
+    throughout is a case that does not exist, and is left out. ``derive`` turns
+    all the draws into the columns to file, for statistics that use their quantiles.
     """
 
     sampler: Sampler
     draws: int
     keys: Sequence[str]
+    derive: Callable[[np.ndarray], np.ndarray] = np.asarray
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,7 @@ def build(
             draws = simulate_resumably(
                 run.sampler, run.draws, seed, blocks / plan.name, n_jobs=n_jobs
             )
+        draws = run.derive(draws)
         probabilities = knots(run.draws, _KNOTS)
         for key, column in zip(run.keys, draws.reshape(run.draws, -1).T, strict=True):
             if np.isnan(column).all():
