@@ -1,0 +1,289 @@
+"""Null distributions of the regression tests: from the table, or simulated."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from sm_breaks import _checks
+from sm_breaks.regression import table
+from sm_breaks.regression.covariance import Covariance
+from sm_breaks.regression.samplers import (
+    Draws,
+    Gaussian,
+    Limit,
+    Resampled,
+    Settings,
+    Statistic,
+)
+from sm_breaks.regression.statistics import PATH_TESTS, Regression
+from sm_breaks.simulation import runs
+from sm_breaks.simulation.distribution import (
+    NullDistribution,
+    blend,
+    from_draws,
+    maximum_of,
+)
+from sm_breaks.simulation.store import TablePlan
+
+PVALUES = ("table", "asymptotic", "bootstrap")
+USUAL_MAX_BREAKS = 5
+_TESTS = ("sup_f", "sup_f_next", "udmax", "wdmax", "mean_wald", "exp_wald")
+# Without n_sim, the most of these draws that take a few seconds.
+_DRAW_COUNTS = (9_999, 4_999, 1_999, 999)
+_AFFORDABLE = 1.5e10
+# Longer samples are simulated at about this size, which is smaller for a robust path.
+_LONGEST, _LONGEST_PATH = 1000, 300
+_LARGEST_ROOT = 0.97
+
+
+def table_plans() -> list[TablePlan]:
+    return [table.plan()]
+
+
+def usual_max_breaks(trim: float) -> int:
+    """The most breaks that still leave the dates some room to move."""
+    return max(1, math.ceil(1 / trim - 1e-9) - 2)
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """How to simulate, where that is needed. ``n_sim`` rules the table out."""
+
+    n_sim: int | None = None
+    seed: int = runs.DEFAULT_SEED
+    n_jobs: int | None = None
+
+    @classmethod
+    def read(cls, n_sim: Any, rng: Any, n_jobs: Any) -> "Simulation":
+        return cls(
+            runs.draws_setting(n_sim), runs.seed_from(rng), runs.jobs_setting(n_jobs)
+        )
+
+    def run(
+        self, sampler: Any, cost: float, statistic: Statistic, source: str
+    ) -> NullDistribution:
+        affordable = (n for n in _DRAW_COUNTS if n * cost <= _AFFORDABLE)
+        n_sim = self.n_sim or next(affordable, _DRAW_COUNTS[-1])
+        _checks.within_work_limit(
+            n_sim * cost,
+            f"Simulating {statistic.name} {n_sim:,} times",
+            "Use a larger trim or a smaller n_sim, or choose n_breaks by 'bic'",
+        )
+        draws = runs.simulate(sampler, n_sim, self.seed, self.n_jobs)
+        return from_draws(statistic.column(draws), source)
+
+
+def _one_break_form(statistic: Statistic, cov: Covariance) -> Statistic:
+    """supF(1) for the statistics that are the same thing under another name."""
+    maximised = statistic.name in ("udmax", "wdmax") and statistic.k == 1
+    if maximised or (statistic.name == "sup_wald" and not cov.robust):
+        return Statistic("sup_f")
+    return statistic
+
+
+def limit(
+    statistic: Statistic, q: int, trim: float, max_breaks: int, how: Simulation
+) -> NullDistribution:
+    """The limit, which is the same under every covariance estimator."""
+    statistic = _one_break_form(statistic, Covariance())
+    found = None if how.n_sim else table.look_up(statistic, q, trim, None)
+    if found:
+        return found
+    steps = max(table.STEPS[0], math.ceil(5 / trim))
+    shortest = _checks.share_of(trim, steps)
+    most = 1 if statistic.name in PATH_TESTS else max_breaks
+    sampler = Limit(q, (Settings(steps, (shortest,), (most,)),))
+    cost = (steps**2 / 4 * (most > 1) + 100 * steps) * (q + most)
+    return how.run(sampler, cost, statistic, "simulation of the limit")
+
+
+@dataclass(frozen=True)
+class FiniteSample:
+    """The distributions for one design, with the statistics computed as on data."""
+
+    source: Gaussian | Resampled
+    shortest: int
+    max_breaks: int
+    cov: Covariance
+    how: Simulation
+
+    def __call__(self, statistic: Statistic) -> NullDistribution:
+        statistic = _one_break_form(statistic, self.cov)
+        source, nobs = self.source, self.source.nobs
+        if isinstance(source, Resampled):
+            kind = "wild" if source.wild else "residual"
+            return self._simulate(statistic, f"{kind} bootstrap")
+        if not self.cov.robust and not self.how.n_sim:
+            trim = self.shortest / nobs
+            # A fixed regressor costs what an observation gives.
+            found = table.look_up(statistic, source.q, trim, nobs - source.p)
+            if found:
+                return found
+        stand_in = self._shortened(statistic, source)
+        size = stand_in.source.nobs
+        noise = f", AR({source.error_root:.2f}) errors" if source.error_root else ""
+        simulated = stand_in._simulate(statistic, f"simulation at T = {size}{noise}")
+        if size == nobs or not self.cov.robust:
+            return simulated
+        return self._lengthened(statistic, simulated, stand_in)
+
+    def _simulate(self, statistic: Statistic, source: str) -> NullDistribution:
+        most = 0 if statistic.name in PATH_TESTS else self.max_breaks
+        sampler = Draws(self.source, self.shortest, most, self.cov)
+        return self.how.run(sampler, sampler.cost, statistic, source)
+
+    def _shortened(self, statistic: Statistic, source: Gaussian) -> "FiniteSample":
+        """The same design in a sample that is affordable, with the same trim."""
+        trim = self.shortest / source.nobs
+        costly = self.cov.robust and statistic.name in PATH_TESTS
+        size = max(_LONGEST_PATH if costly else _LONGEST, 20 * len(self.cov.weights))
+        shortest = max(math.ceil(trim * size), 5 * (source.q + source.p) + 10)
+        if shortest >= self.shortest:
+            return self
+        shorter = replace(source, nobs=round(shortest / trim))
+        return replace(self, source=shorter, shortest=shortest)
+
+    def _lengthened(
+        self,
+        statistic: Statistic,
+        simulated: NullDistribution,
+        stand_in: "FiniteSample",
+    ) -> NullDistribution:
+        """Carry a shorter sample's excess over the classical statistic to this size."""
+        nobs, size = self.source.nobs, stand_in.source.nobs
+        here, there = (
+            FiniteSample(
+                Gaussian(case.source.nobs, self.source.q),
+                case.shortest,
+                self.max_breaks,
+                Covariance(),
+                replace(self.how, n_sim=None),
+            )(statistic)
+            for case in (self, stand_in)
+        )
+        # The bias of a given number of lags does not fade as the sample grows.
+        share = 1.0 if len(self.cov.weights) > 1 else size / nobs
+        source = f"{simulated.source}, carried to T = {nobs}"
+        return blend([here, simulated, there], [1, share, -share], source)
+
+
+def first_autocorrelation(series: np.ndarray) -> float:
+    total = series @ series
+    return float(series[1:] @ series[:-1] / total) if total > 0 else 0.0
+
+
+def _rounded_root(root: float, step: float) -> float:
+    """A root on a grid that is finer near one, so that simulations can be reused."""
+    place = np.arctanh(np.clip(root, -_LARGEST_ROOT, _LARGEST_ROOT))
+    return round(float(np.tanh(step * np.round(place / step))), 3) + 0.0
+
+
+def error_root(data: Regression, breakpoints: np.ndarray) -> float:
+    """The errors' AR(1) coefficient given these breaks, less its first-order bias."""
+    root = first_autocorrelation(data.residuals(breakpoints))
+    regimes = len(breakpoints) + 1
+    bias = (regimes * (1 + data.q * root) + (2 + data.p) * root) / data.nobs
+    return _rounded_root(root + bias, 0.1)
+
+
+def regressor_root(data: Regression) -> float:
+    """The mean AR(1) coefficient of the breaking regressors that vary."""
+    varying = [row - row.mean() for row in data.rows[: data.q] if np.ptp(row) > 0]
+    if data.q == 1 or not varying:
+        return 0.0
+    return _rounded_root(float(np.mean([*map(first_autocorrelation, varying)])), 0.3)
+
+
+def bai_perron(
+    test: str,
+    q: int,
+    k: int = 1,
+    trim: float = 0.15,
+    nobs: int | None = None,
+    alpha: float = 0.05,
+    *,
+    n_sim: int | None = None,
+    rng: Any = None,
+    n_jobs: int | None = None,
+) -> NullDistribution:
+    """The distribution of a test for breaks in a regression, when there is none.
+
+    Parameters
+    ----------
+    test : {"sup_f", "sup_f_next", "udmax", "wdmax", "mean_wald", "exp_wald"}
+        "sup_f" is the largest Wald statistic for k breaks, divided by k but not by q.
+        "sup_f_next" is supF(k+1|k), the largest of k + 1 independent supF(1).
+    q : int
+        The number of coefficients that break.
+    k : int
+        The breaks under the alternative for "sup_f", and under the null for
+        "sup_f_next". For "udmax" and "wdmax" it is the most breaks, lowered to what
+        the trim allows; there 1 stands for the usual five.
+    trim : float or int
+        The shortest regime, as a share of the sample or, with ``nobs``, a count.
+    nobs : int, optional
+        The sample size, with normal errors and a constant among normal regressors.
+        For "sup_f_next" it is that of each regime. The default is the limit as Bai
+        and Perron tabulate it, on a grid of 1,000 steps.
+    alpha : float
+        The level of the critical values by which "wdmax" is weighted.
+    n_sim : int, optional
+        Simulate this many draws afresh. Otherwise the table serves q up to 10 and
+        trims from 0.05 to 0.25, and other cases are simulated.
+    rng : int or Generator, optional
+        The seed of a simulation; a fixed one by default.
+    n_jobs : int, optional
+        The number of workers, which does not change the draws.
+
+    Returns
+    -------
+    NullDistribution
+
+    References
+    ----------
+    Bai, J. and Perron, P. (1998). Estimating and testing linear models with multiple
+    structural changes. Econometrica 66, 47-78.
+
+    Examples
+    --------
+    >>> from sm_breaks import distributions
+    >>> null = distributions.bai_perron("sup_f", q=1, k=2)
+    >>> round(float(null.ppf(0.95)))
+    7
+    """
+    test = _checks.choice("test", test, _TESTS)
+    q = _checks.count("q", q, 1)
+    k = _checks.count("k", k, 0 if test == "sup_f_next" else 1)
+    nobs = _checks.optional_count("nobs", nobs, 2 * q + 2)
+    alpha, trim = _checks.level(alpha), _checks.trim_setting(trim)
+    how = Simulation.read(n_sim, rng, n_jobs)
+    if nobs is None and isinstance(trim, int):
+        raise ValueError(f"A trim of {trim} observations needs nobs; or give a share.")
+    size = nobs or table.STEPS[0]
+    shortest = _checks.shortest_regime(trim, size)
+    if nobs and not q < shortest <= nobs // 2:
+        raise ValueError(
+            f"trim={trim} gives regimes of {shortest} observations; with q={q} and "
+            f"nobs={nobs} they need from {q + 1} to {nobs // 2}."
+        )
+    share = trim if isinstance(trim, float) else shortest / size
+    room = size // shortest - 1 if nobs else math.floor(1 / share + 1e-9) - 1
+    if test in ("udmax", "wdmax"):
+        most = min(USUAL_MAX_BREAKS if k == 1 else k, usual_max_breaks(share))
+        statistic = Statistic(test, most, alpha if test == "wdmax" else 0.0)
+    elif test == "sup_f":
+        if k > room:
+            raise ValueError(f"With trim={trim}, k can be at most {room}; got {k}.")
+        statistic = Statistic(test, k)
+    else:
+        statistic = Statistic("sup_f" if test == "sup_f_next" else test)
+    if nobs is None:
+        null = limit(statistic, q, share, statistic.k, how)
+    else:
+        design = FiniteSample(
+            Gaussian(nobs, q), shortest, statistic.k, Covariance(), how
+        )
+        null = design(statistic)
+    return maximum_of([null] * (k + 1), null.source) if test == "sup_f_next" else null

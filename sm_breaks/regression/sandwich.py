@@ -1,0 +1,245 @@
+"""Compiled loops for robust variances, and the statistics that are built on them.
+
+All work is in an orthonormal basis of the regressors, where the bread of the sandwich
+is the identity and a redundant regressor is a row of zeros.
+"""
+
+import numpy as np
+
+from sm_breaks.numerics.jit import REORDER_SUMS, kernel
+from sm_breaks.numerics.linear import (
+    add_multiple,
+    back_substitute,
+    cholesky,
+    dot,
+    orthonormalise,
+)
+
+# How the variance of the scores is estimated. The first three are also the power of
+# 1 - leverage by which a squared residual is divided.
+WEIGHTED, HC2, HC3, SPHERICAL, SPECTRAL, PREWHITENED = range(6)
+
+# Stands in for the variance of an exact fit, on a response of unit variance.
+_LEAST_VARIANCE = 1e-16
+# The weights fall as 1/lag^2. Lags beyond both limits change a sum by about 1e-5.
+_ALWAYS_SUMMED = 160
+_BANDWIDTHS_SUMMED = 60
+
+
+@kernel(fastmath=REORDER_SUMS)
+def _spectral_weights(scores: np.ndarray, loadings: np.ndarray) -> np.ndarray:
+    """Quadratic-spectral weights at Andrews' (1991) AR(1) bandwidth.
+
+    His rule depends on the units of the regressors, which ``loadings`` restore.
+    """
+    nobs = scores.shape[1]
+    above, below = 0.0, 0.0
+    for j in range(len(loadings)):
+        series = np.zeros(nobs)
+        for i in range(len(scores)):
+            add_multiple(series, loadings[j, i], scores[i])
+        earlier, cross = dot(series[:-1], series), dot(series[1:], series)
+        root = cross / earlier if earlier > 0 else 0.0
+        spread = (dot(series[1:], series[1:]) - root * cross) ** 2
+        gap = max(abs(1 - root), 1e-6)
+        above += 4 * root**2 * spread / gap**8
+        below += spread / gap**4
+    bandwidth = 1.3221 * (nobs * above / below) ** 0.2 if below > 0 else 0.0
+    bandwidth = min(max(bandwidth, 1e-6), 1e3 * nobs)
+    weights = np.ones(
+        min(nobs, max(_ALWAYS_SUMMED, int(_BANDWIDTHS_SUMMED * bandwidth)))
+    )
+    step = 1.2 * np.pi / bandwidth
+    turn_cos, turn_sin = np.cos(step), np.sin(step)
+    cos, sin = 1.0, 0.0
+    for lag in range(1, len(weights)):
+        cos, sin = cos * turn_cos - sin * turn_sin, sin * turn_cos + cos * turn_sin
+        z = step * lag
+        weights[lag] = 3 * (sin - z * cos) / (z * z * z)
+    return weights
+
+
+@kernel(fastmath=REORDER_SUMS)
+def _prewhiten(scores: np.ndarray, whitener: np.ndarray) -> np.ndarray:
+    """The residuals of a VAR(1), whose matrix is subtracted from ``whitener``."""
+    size, nobs = scores.shape
+    factor, slopes = np.zeros((size, size)), np.zeros(size)
+    for i in range(size):
+        for j in range(i + 1):
+            factor[i, j] = dot(scores[i][:-1], scores[j])
+    cholesky(factor, size)
+    residuals = np.zeros((size, nobs - 1))
+    for i in range(size):
+        for j in range(size):
+            value = dot(scores[i][1:], scores[j]) - dot(factor[j][:j], slopes)
+            slopes[j] = value / factor[j, j] if factor[j, j] > 0 else 0.0
+        back_substitute(factor, slopes, size)
+        add_multiple(residuals[i], 1.0, scores[i][1:])
+        for j in range(size):
+            add_multiple(residuals[i], -slopes[j], scores[j])
+            whitener[i, j] -= slopes[j]
+    return residuals
+
+
+@kernel(fastmath=REORDER_SUMS)
+def _weighted_moments(scores: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The sum over all lags, of either sign, of weight times autocovariance."""
+    size, nobs = scores.shape
+    moments = np.zeros((size, size))
+    for i in range(size):
+        series, smooth = scores[i], np.zeros(nobs)
+        for lag in range(min(len(weights), nobs)):
+            weight = weights[lag] if lag else weights[0] / 2
+            later = smooth[lag:]
+            for t in range(nobs - lag):
+                later[t] += weight * series[t]
+        for j in range(size):
+            product = dot(smooth, scores[j])
+            moments[i, j] += product
+            moments[j, i] += product
+    return moments
+
+
+@kernel(fastmath=REORDER_SUMS)
+def score_variance(
+    fit: np.ndarray, skipped: int, raw: np.ndarray, weights: np.ndarray, method: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """J and A such that the sum of basis times residual has variance A^-1 J A^-T.
+
+    ``fit`` is an orthonormal basis with the residuals below it; its first ``skipped``
+    rows are left out. ``raw`` has the other regressors in their own units.
+    """
+    size, nobs = len(fit) - 1 - skipped, fit.shape[1]
+    errors = fit[-1].copy()
+    whitener = np.zeros((size, size))
+    for i in range(size):
+        whitener[i, i] = 1.0
+    if method == SPHERICAL:
+        moments = np.zeros((size, size))
+        for i in range(size):
+            moments[i, i] = dot(errors, errors) / nobs
+        return moments, whitener
+    if method == HC2 or method == HC3:  # noqa: SIM109
+        for t in range(nobs):
+            free = 1.0
+            for i in range(len(fit) - 1):
+                free -= fit[i, t] ** 2
+            free = max(free, 1e-12)
+            errors[t] /= free if method == HC3 else np.sqrt(free)
+    scores = np.empty((size, nobs))
+    for i in range(size):
+        for t in range(nobs):
+            scores[i, t] = fit[skipped + i, t] * errors[t]
+    if method >= SPECTRAL:
+        loadings = np.empty((len(raw), size))
+        for j in range(len(raw)):
+            for i in range(size):
+                loadings[j, i] = dot(raw[j], fit[skipped + i])
+        if method == PREWHITENED:
+            scores = _prewhiten(scores, whitener)
+        weights = _spectral_weights(scores, loadings)
+        for lag in range(len(weights)):
+            weights[lag] *= nobs / max(scores.shape[1] - size, 1)
+    return _weighted_moments(scores, weights), whitener
+
+
+@kernel(fastmath=REORDER_SUMS)
+def _whiten(
+    vectors: np.ndarray, moments: np.ndarray, whitener: np.ndarray
+) -> np.ndarray:
+    """Multiply the columns by the inverse root of a `score_variance`."""
+    size = len(moments)
+    for i in range(size):
+        moments[i, i] += _LEAST_VARIANCE
+    cholesky(moments, size)
+    white = np.zeros(vectors.shape)
+    for i in range(size):
+        if moments[i, i] > 0:
+            for j in range(size):
+                add_multiple(white[i], whitener[i, j] / moments[i, i], vectors[j])
+            for j in range(i):
+                add_multiple(white[i], -moments[i, j] / moments[i, i], white[j])
+    return white
+
+
+@kernel
+def spread_out(rows: np.ndarray, q: int, edges: np.ndarray) -> np.ndarray:
+    """From rows (breaking, fixed, response): (fixed, breaking by regime, response)."""
+    p, regimes, first = len(rows) - q - 1, len(edges) - 1, edges[0]
+    design = np.zeros((p + regimes * q + 1, edges[-1] - first))
+    for c in range(p):
+        add_multiple(design[c], 1.0, rows[q + c][first:])
+    for r in range(regimes):
+        for c in range(q):
+            part = design[p + r * q + c][edges[r] - first : edges[r + 1] - first]
+            add_multiple(part, 1.0, rows[c][edges[r] :])
+    add_multiple(design[-1], 1.0, rows[-1][first:])
+    return design
+
+
+@kernel
+def robust_wald(
+    rows: np.ndarray,
+    raw: np.ndarray,
+    q: int,
+    partitions: np.ndarray,
+    weights: np.ndarray,
+    method: int,
+) -> np.ndarray:
+    """The Wald statistic for equal regimes, at each row of regime edges.
+
+    It is the GLS distance of the unrestricted fit from the nearest restricted one.
+    ``raw`` is ``rows`` with the regressors in their own units.
+    """
+    p, regimes = len(rows) - q - 1, partitions.shape[1] - 1
+    # Regimes are estimated apart unless fixed regressors or given lags tie them.
+    together = regimes if p > 0 or len(weights) > 1 else 1
+    statistics = np.empty(len(partitions))
+    for number in range(len(partitions)):
+        stacked = np.empty((q + 1, regimes * q))
+        for r in range(0, regimes, together):
+            edges = partitions[number][r : r + together + 1]
+            fit = spread_out(rows, q, edges)
+            orthonormalise(fit, len(fit) - 1)
+            units = spread_out(raw, q, edges)[p:-1]
+            moments, whitener = score_variance(fit, p, units, weights, method)
+            projected = np.empty((together * q, q + 1))
+            for i in range(together * q):
+                for c in range(q + 1):
+                    target = rows[c if c < q else -1][edges[0] :]
+                    projected[i, c] = dot(fit[p + i], target)
+            white = _whiten(projected, moments, whitener)
+            for i in range(together * q):
+                for c in range(q + 1):
+                    stacked[c, r * q + i] = white[i, c]
+        orthonormalise(stacked, q)
+        statistics[number] = dot(stacked[q], stacked[q])
+    return statistics
+
+
+@kernel(fastmath=REORDER_SUMS)
+def partial_sum_statistics(
+    rows: np.ndarray,
+    raw: np.ndarray,
+    segments: np.ndarray,
+    weights: np.ndarray,
+    method: int,
+) -> np.ndarray:
+    """Nyblom's stability statistic in each segment, a row (start, stop)."""
+    q = len(rows) - 1
+    statistics = np.zeros(len(segments))
+    for number in range(len(segments)):
+        fit = spread_out(rows, q, segments[number])
+        orthonormalise(fit, q)
+        units = spread_out(raw, q, segments[number])[:-1]
+        moments, whitener = score_variance(fit, 0, units, weights, method)
+        nobs = fit.shape[1]
+        for c in range(q):
+            total = 0.0
+            for t in range(nobs):
+                total += fit[c, t] * fit[q, t]
+                fit[c, t] = total
+        white = _whiten(fit[:q], moments, whitener)
+        for c in range(q):
+            statistics[number] += dot(white[c], white[c]) / nobs
+    return statistics
