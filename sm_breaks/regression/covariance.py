@@ -52,6 +52,11 @@ class Covariance:
             return 2 * q + 2
         return q + 1
 
+    def least_nobs(self, q: int, p: int, n_breaks: int) -> int:
+        """The fewest observations for a model with this many breaks."""
+        width = (n_breaks + 1) * q + p
+        return self.shortest_regime(width) if p else width + 1
+
     def cost(self, nobs: int, q: int, p: int, n_breaks: int) -> float:
         """Roughly the operations in one Wald statistic."""
         joint = p > 0 or len(self.weights) > 1

@@ -9,6 +9,7 @@ import numpy as np
 from sm_breaks import _checks
 from sm_breaks.regression import table
 from sm_breaks.regression.covariance import Covariance
+from sm_breaks.regression.persistence import autocorrelation
 from sm_breaks.regression.samplers import (
     Draws,
     Gaussian,
@@ -49,11 +50,15 @@ def usual_max_breaks(trim: float) -> int:
 
 @dataclass(frozen=True)
 class Simulation:
-    """How to simulate, where that is needed. ``n_sim`` rules the table out."""
+    """How to simulate, where that is needed. ``n_sim`` rules the table out.
+
+    ``share`` is the part of the usual effort that a simulation may take without it.
+    """
 
     n_sim: int | None = None
     seed: int = runs.DEFAULT_SEED
     n_jobs: int | None = None
+    share: float = 1.0
 
     @classmethod
     def read(cls, n_sim: Any, rng: Any, n_jobs: Any) -> "Simulation":
@@ -64,7 +69,7 @@ class Simulation:
     def run(
         self, sampler: Any, cost: float, statistic: Statistic, source: str
     ) -> NullDistribution:
-        affordable = (n for n in _DRAW_COUNTS if n * cost <= _AFFORDABLE)
+        affordable = (n for n in _DRAW_COUNTS if n * cost <= self.share * _AFFORDABLE)
         n_sim = self.n_sim or next(affordable, _DRAW_COUNTS[-1])
         _checks.within_work_limit(
             n_sim * cost,
@@ -113,8 +118,7 @@ class FiniteSample:
         statistic = _one_break_form(statistic, self.cov)
         source, nobs = self.source, self.source.nobs
         if isinstance(source, Resampled):
-            kind = "wild" if source.wild else "residual"
-            return self._simulate(statistic, f"{kind} bootstrap")
+            return self._simulate(statistic)
         if not self.cov.robust and not self.how.n_sim:
             trim = self.shortest / nobs
             # A fixed regressor costs what an observation gives.
@@ -122,17 +126,15 @@ class FiniteSample:
             if found:
                 return found
         stand_in = self._shortened(statistic, source)
-        size = stand_in.source.nobs
-        noise = f", AR({source.error_root:.2f}) errors" if source.error_root else ""
-        simulated = stand_in._simulate(statistic, f"simulation at T = {size}{noise}")
-        if size == nobs or not self.cov.robust:
+        simulated = stand_in._simulate(statistic)
+        if stand_in is self or not self.cov.robust:
             return simulated
         return self._lengthened(statistic, simulated, stand_in)
 
-    def _simulate(self, statistic: Statistic, source: str) -> NullDistribution:
+    def _simulate(self, statistic: Statistic) -> NullDistribution:
         most = 0 if statistic.name in PATH_TESTS else self.max_breaks
         sampler = Draws(self.source, self.shortest, most, self.cov)
-        return self.how.run(sampler, sampler.cost, statistic, source)
+        return self.how.run(sampler, sampler.cost, statistic, self.source.label)
 
     def _shortened(self, statistic: Statistic, source: Gaussian) -> "FiniteSample":
         """The same design in a sample that is affordable, with the same trim."""
@@ -169,11 +171,6 @@ class FiniteSample:
         return blend([here, simulated, there], [1, share, -share], source)
 
 
-def first_autocorrelation(series: np.ndarray) -> float:
-    total = series @ series
-    return float(series[1:] @ series[:-1] / total) if total > 0 else 0.0
-
-
 def _rounded_root(root: float, step: float) -> float:
     """A root on a grid that is finer near one, so that simulations can be reused."""
     place = np.arctanh(np.clip(root, -_LARGEST_ROOT, _LARGEST_ROOT))
@@ -182,7 +179,7 @@ def _rounded_root(root: float, step: float) -> float:
 
 def error_root(data: Regression, breakpoints: np.ndarray) -> float:
     """The errors' AR(1) coefficient given these breaks, less its first-order bias."""
-    root = first_autocorrelation(data.residuals(breakpoints))
+    root = autocorrelation(data.residuals(breakpoints))
     regimes = len(breakpoints) + 1
     bias = (regimes * (1 + data.q * root) + (2 + data.p) * root) / data.nobs
     return _rounded_root(root + bias, 0.1)
@@ -193,7 +190,7 @@ def regressor_root(data: Regression) -> float:
     varying = [row - row.mean() for row in data.rows[: data.q] if np.ptp(row) > 0]
     if data.q == 1 or not varying:
         return 0.0
-    return _rounded_root(float(np.mean([*map(first_autocorrelation, varying)])), 0.3)
+    return _rounded_root(float(np.mean([*map(autocorrelation, varying)])), 0.3)
 
 
 def bai_perron(

@@ -36,12 +36,16 @@ class Statistic(NamedTuple):
         """Its draws, from those of supF(1), supF(2), ... or of the path tests."""
         if self.name in PATH_TESTS:
             return draws[:, PATH_TESTS.index(self.name) - len(PATH_TESTS)]
-        if self.name == "sup_f":
+        if self.name in ("sup_f", "chow"):
             return draws[:, self.k - 1]
         sup_f, critical = draws[:, : self.k], np.ones(1)
         if self.name == "wdmax":
             critical = np.quantile(sup_f, 1 - self.alpha, axis=0, method="weibull")
         return statistics.double_maximum(sup_f, critical)
+
+
+def _block(cost: float) -> int:
+    return int(np.clip(_BLOCK_OPERATIONS / cost, 1, 1000))
 
 
 def _autoregress(shocks: np.ndarray, root: float) -> np.ndarray:
@@ -62,6 +66,11 @@ class Gaussian:
     p: int = 0
     error_root: float = 0.0
     regressor_root: float = 0.0
+
+    @property
+    def label(self) -> str:
+        errors = f" with AR({self.error_root:.2f}) errors" if self.error_root else ""
+        return f"simulation{errors} for T = {self.nobs}"
 
     def samples(self, rng: np.random.Generator, size: int) -> Iterator[Regression]:
         width = self.q + self.p + 1
@@ -86,6 +95,7 @@ class Resampled:
     def __init__(self, data: Regression, wild: bool, root: float) -> None:
         self.data, self.wild, self.root = data, wild, root
         self.nobs, self.q, self.p = data.nobs, data.q, data.p
+        self.label = f"{'wild' if wild else 'residual'} bootstrap"
         residuals = data.residuals([])
         shocks = residuals.copy()
         shocks[1:] = (residuals[1:] - root * residuals[:-1]) / np.sqrt(1 - root**2)
@@ -128,7 +138,7 @@ class Draws:
 
     @property
     def block(self) -> int:
-        return int(np.clip(_BLOCK_OPERATIONS / self.cost, 1, 1000))
+        return _block(self.cost)
 
     @property
     def _searches_fully(self) -> bool:
@@ -154,6 +164,31 @@ class Draws:
                 found = first_step_partitions(data.rows, data.q, h, most)
             draws.append(statistics.sup_f(data, found, cov))
         return np.array(draws)
+
+
+@dataclass(frozen=True)
+class AtDates:
+    """The Wald statistic at known dates, over ``divisor``."""
+
+    source: Gaussian | Resampled
+    breakpoints: tuple[int, ...]
+    cov: Covariance
+    divisor: float
+    label = "Simulating the Chow test"
+
+    @property
+    def cost(self) -> float:
+        source, count = self.source, len(self.breakpoints)
+        return 2 * _CALL + self.cov.cost(source.nobs, source.q, source.p, count)
+
+    @property
+    def block(self) -> int:
+        return _block(self.cost)
+
+    def __call__(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        dates, samples = np.array([self.breakpoints]), self.source.samples(rng, size)
+        walds = [statistics.wald(data, dates, self.cov) for data in samples]
+        return np.array(walds) / self.divisor
 
 
 @dataclass(frozen=True)

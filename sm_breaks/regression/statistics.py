@@ -9,8 +9,10 @@ from scipy.special import logsumexp
 from sm_breaks.numerics import partition_fixed
 from sm_breaks.numerics.linear import orthonormalise
 from sm_breaks.numerics.partition import Partitions, Programme, standardise
+from sm_breaks.regression import sandwich
 from sm_breaks.regression.covariance import Covariance
-from sm_breaks.regression.sandwich import robust_wald, spread_out
+
+Breaks = Sequence[int] | np.ndarray
 
 # An SSR below this share of the stable fit's is an exact fit; statistics stay finite.
 EXACT_FIT = 1e-14
@@ -83,17 +85,50 @@ class Regression:
         programme = Programme(self.nobs, self.q, [shortest], [max_breaks])
         return programme.partitions(self.rows)
 
-    def ssr(self, breakpoints: Sequence[int] | np.ndarray) -> float:
+    def ssr(self, breakpoints: Breaks) -> float:
         return partition_fixed.partition_ssr(self.rows, self.q, np.asarray(breakpoints))
 
-    def residuals(self, breakpoints: Sequence[int] | np.ndarray) -> np.ndarray:
+    def _design(self, breakpoints: Breaks, rows: np.ndarray) -> np.ndarray:
         edges = np.array([0, *breakpoints, self.nobs], np.int64)
-        fit = spread_out(self.rows, self.q, edges)
+        return sandwich.spread_out(rows, self.q, edges)
+
+    def _fit(self, breakpoints: Breaks) -> np.ndarray:
+        """An orthonormal basis of the design, above the residuals."""
+        fit = self._design(breakpoints, self.rows)
         orthonormalise(fit, len(fit) - 1)
-        return fit[-1].copy()
+        return fit
+
+    def residuals(self, breakpoints: Breaks) -> np.ndarray:
+        return self._fit(breakpoints)[-1].copy()
+
+    def rank(self, breakpoints: Breaks) -> int:
+        return int(self._fit(breakpoints)[:-1].any(axis=1).sum())
+
+    def net_of_fixed(self, breakpoints: Breaks) -> tuple["Regression", np.ndarray]:
+        """The regression less its fitted fixed part, and each regime's coefficients."""
+        design, q, p = self._design(breakpoints, self.rows), self.q, self.p
+        estimates = np.linalg.lstsq(design[:-1].T, design[-1], rcond=1e-11)[0]
+        net = design[-1] - estimates[:p] @ design[:p]
+        rows, raw = (np.vstack([part[:q], net]) for part in (self.rows, self.raw))
+        return Regression(rows, raw, q, self.unit), estimates[p:].reshape(-1, q)
+
+    def score_variance(
+        self, breakpoints: Breaks, cov: Covariance
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """A basis of the design, and the variance of its product with the errors."""
+        fit, raw = self._fit(breakpoints), self._design(breakpoints, self.raw)[:-1]
+        moments, whitener = sandwich.score_variance(fit, 0, raw, *cov.arguments)
+        colour = np.linalg.pinv(whitener)
+        scale = self.nobs / self.freedom(len(breakpoints)) if cov.corrected else 1.0
+        return fit[:-1], scale * colour @ moments @ colour.T
 
     def freedom(self, n_breaks: int) -> int:
         return self.nobs - (n_breaks + 1) * self.q - self.p
+
+
+def in_pieces(cases: np.ndarray) -> list[np.ndarray]:
+    """A few hundred rows at a time, so that Ctrl-C is heard between kernels."""
+    return [cases[start : start + 200] for start in range(0, len(cases), 200)]
 
 
 def classical_wald(
@@ -118,7 +153,12 @@ def wald(data: Regression, breakpoints: np.ndarray, cov: Covariance) -> np.ndarr
     if cov.automatic and data.p:
         # This estimator first projects out the fixed regressors, exactly as given.
         rows = np.vstack([rows[: data.q], data.raw[data.q : -1], rows[-1]])
-    statistics = robust_wald(rows, data.raw, data.q, edges, *cov.arguments)
+    statistics = np.concatenate(
+        [
+            sandwich.robust_wald(rows, data.raw, data.q, piece, *cov.arguments)
+            for piece in in_pieces(edges)
+        ]
+    )
     # Bai and Perron scale by the degrees of freedom under their HAC estimator too.
     shrink = freedom / data.nobs if cov.corrected or cov.automatic else 1.0
     return statistics * shrink

@@ -1,0 +1,190 @@
+"""The tests of one regression, and the choice of how many breaks it has."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import pairwise
+
+import numpy as np
+from scipy import stats
+
+from sm_breaks.numerics.partition import Partitions
+from sm_breaks.regression import null, statistics
+from sm_breaks.regression.covariance import Covariance
+from sm_breaks.regression.samplers import AtDates, Gaussian, Resampled, Statistic
+from sm_breaks.regression.statistics import PATH_TESTS, Regression
+from sm_breaks.simulation.distribution import NullDistribution, maximum_of
+from sm_breaks.simulation.hypothesis import HypothesisTest, judge
+
+_NO_BREAK = np.zeros(0, np.int64)
+
+
+def breaks_phrase(count: int) -> str:
+    return {0: "no break", 1: "1 break"}.get(count, f"{count} breaks")
+
+
+def next_name(count: int) -> str:
+    """The name of the test of ``count`` breaks against one more."""
+    return f"sup_f({count + 1}|{count})"
+
+
+@dataclass(frozen=True)
+class Options:
+    """The settings of a fit that bear on its tests."""
+
+    cov: Covariance
+    pvalue: str
+    alpha: float
+    how: null.Simulation
+
+    def error_root(self, data: Regression, breakpoints: np.ndarray) -> float:
+        """Only a HAC test claims to allow for serial correlation."""
+        hac = self.cov.cov_type == "HAC"
+        return null.error_root(data, breakpoints) if hac else 0.0
+
+    def source(self, data: Regression, root: float) -> Gaussian | Resampled:
+        """Where samples like ``data``, but with no break, come from."""
+        if self.pvalue == "bootstrap":
+            return Resampled(data, self.cov.robust, root)
+        persistence = null.regressor_root(data) if root else 0.0
+        return Gaussian(data.nobs, data.q, data.p, root, persistence)
+
+
+def chow_test(
+    data: Regression, breakpoints: np.ndarray, options: Options
+) -> HypothesisTest:
+    """The F test at known dates."""
+    cov, count = options.cov, len(breakpoints)
+    # A regressor that is redundant within a regime brings no restriction there.
+    rank = data.rank(breakpoints)
+    restrictions = max(rank - data.rank(_NO_BREAK), 1)
+    statistic = statistics.wald(data, breakpoints[None], cov)[0] / restrictions
+    if not cov.robust:
+        statistic *= (data.nobs - rank) / data.freedom(count)
+    test = partial(
+        judge, null="no break", alternative=f"{breaks_phrase(count)} at the given dates"
+    )
+    if options.pvalue == "asymptotic":
+        limit = stats.chi2(restrictions, scale=1 / restrictions)
+        source = f"chi-square({restrictions})/{restrictions}"
+        return test(statistic, limit, source=source)
+    if options.pvalue == "table" and not cov.robust:
+        freedom = (restrictions, data.nobs - rank)
+        return test(statistic, stats.f(*freedom), source=f"F{freedom}")
+    origin = options.source(data, options.error_root(data, _NO_BREAK))
+    # Resampled regressors lose the same restrictions as the data; simulated ones none.
+    divisor = restrictions if isinstance(origin, Resampled) else count * data.q
+    if not cov.robust:
+        divisor *= data.freedom(count) / (data.nobs - rank)
+    sampler = AtDates(origin, tuple(breakpoints.tolist()), cov, divisor)
+    simulated = options.how.run(sampler, sampler.cost, Statistic("chow"), origin.label)
+    return test(statistic, simulated)
+
+
+class SearchTests:
+    """The tests for breaks at unknown dates. Each is computed on first use."""
+
+    def __init__(
+        self,
+        data: Regression,
+        partitions: Partitions,
+        shortest: int,
+        trim: float,
+        max_breaks: int,
+        options: Options,
+    ) -> None:
+        """``partitions`` may reach beyond the ``max_breaks`` that the tests look at."""
+        self.data, self.partitions, self.options = data, partitions, options
+        self.shortest, self.trim, self.max_breaks = shortest, trim, max_breaks
+
+    def recipes(self) -> dict[str, Callable[[], HypothesisTest]]:
+        """Every test that exists for this sample, by name."""
+        counts = range(1, self.max_breaks + 1)
+        return {
+            "udmax": partial(self._double_maximum, "udmax"),
+            "wdmax": partial(self._double_maximum, "wdmax"),
+            **{name: partial(self._of_path, name) for name in PATH_TESTS},
+            **{f"sup_f({k})": partial(self._sup_f, k) for k in counts},
+            **{
+                next_name(k): partial(self._one_more, k)
+                for k in counts[:-1]
+                if self._testable(k)
+            },
+        }
+
+    @cached_property
+    def path(self) -> np.ndarray:
+        return statistics.wald_path(self.data, self.shortest, self.options.cov)
+
+    @cached_property
+    def _sup_f_values(self) -> np.ndarray:
+        found = Partitions(*(part[: self.max_breaks + 1] for part in self.partitions))
+        return statistics.sup_f(self.data, found, self.options.cov)
+
+    @cached_property
+    def _null(self) -> Callable[[Statistic], NullDistribution]:
+        options, data, most = self.options, self.data, self.max_breaks
+        if options.pvalue == "asymptotic":
+            return partial(
+                null.limit, q=data.q, trim=self.trim, max_breaks=most, how=options.how
+            )
+        source = options.source(data, options.error_root(data, _NO_BREAK))
+        return null.FiniteSample(source, self.shortest, most, options.cov, options.how)
+
+    def _judge(
+        self, value: float, statistic: Statistic, against: str
+    ) -> HypothesisTest:
+        return judge(value, self._null(statistic), null="no break", alternative=against)
+
+    def _sup_f(self, k: int) -> HypothesisTest:
+        value = self._sup_f_values[k - 1]
+        return self._judge(value, Statistic("sup_f", k), breaks_phrase(k))
+
+    def _of_path(self, name: str) -> HypothesisTest:
+        value = statistics.path_statistics(self.path)[PATH_TESTS.index(name)]
+        return self._judge(value, Statistic(name), breaks_phrase(1))
+
+    def _double_maximum(self, name: str) -> HypothesisTest:
+        most, alpha, critical = self.max_breaks, 0.0, np.ones(1)
+        if name == "wdmax":
+            alpha = self.options.alpha
+            each = [self._null(Statistic("sup_f", k + 1)) for k in range(most)]
+            critical = np.array([part.ppf(1 - alpha) for part in each])
+        value = float(statistics.double_maximum(self._sup_f_values, critical))
+        against = f"1 to {most} breaks" if most > 1 else breaks_phrase(1)
+        return self._judge(value, Statistic(name, most, alpha), against)
+
+    def _testable(self, count: int) -> list[tuple[int, int]]:
+        """The regimes of the best ``count``-break partition that could be split."""
+        data = self.data
+        least = max(2 * self.shortest, self.options.cov.least_nobs(data.q, data.p, 1))
+        edges = [0, *self.partitions.breakpoints[count].tolist(), data.nobs]
+        return [
+            (start, stop) for start, stop in pairwise(edges) if stop - start >= least
+        ]
+
+    def _one_more(self, count: int) -> HypothesisTest:
+        options, h = self.options, self.shortest
+        regimes = [self.data.part(*edges) for edges in self._testable(count)]
+        value = max(statistics.best_split(part, h, options.cov)[0] for part in regimes)
+        if options.pvalue == "asymptotic":
+            parts = [self._null(Statistic("sup_f"))] * (count + 1)
+            source = parts[0].source
+        else:
+            # The shortest regime is a larger share of each part than of the sample.
+            root = options.error_root(self.data, self.partitions.breakpoints[count])
+            how = replace(options.how, share=1 / 8)
+            parts = [
+                null.FiniteSample(options.source(part, root), h, 1, options.cov, how)(
+                    Statistic("sup_f")
+                )
+                for part in regimes
+            ]
+            kinds = dict.fromkeys(part.source.split(" for T")[0] for part in parts)
+            source = f"{' or '.join(kinds)} for each regime"
+        return judge(
+            value,
+            maximum_of(parts, source),
+            null=breaks_phrase(count),
+            alternative=breaks_phrase(count + 1),
+        )
