@@ -155,7 +155,11 @@ def best_of_several(
     """
     n_breaks, n_terms, size = len(best), len(shapes), len(candidates)
     n_stable = len(loading) - (n_breaks - 1) * n_terms
-    chosen, ssr, final = np.zeros(n_breaks, np.int64), np.zeros(n_breaks), np.zeros(size)
+    chosen, ssr, final = (
+        np.zeros(n_breaks, np.int64),
+        np.zeros(n_breaks),
+        np.zeros(size),
+    )
     ssr[0], least, depth = total, np.inf, 0
     while depth >= 0:
         at = reach = chosen[depth]

@@ -99,7 +99,9 @@ class Criterion:
         elif len(candidates):
             following = np.searchsorted(candidates, candidates + gap)
             moments = self._moments(rhos, candidates, n_breaks, fixed)
-            for rho, (total, nobs, terms, dates, *sums) in zip(rhos, moments, strict=True):
+            for rho, (total, nobs, terms, dates, *sums) in zip(
+                rhos, moments, strict=True
+            ):
                 found = np.zeros(n_breaks, np.int64)
                 least = date_search.best_of_several(
                     total, nobs, terms, dates, following, *sums, found

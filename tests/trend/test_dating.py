@@ -15,13 +15,17 @@ def series(seed, nobs):
     return rng.normal(size=nobs) + rng.uniform() * rng.normal(size=nobs).cumsum()
 
 
-@given(st.integers(0, 10**6), st.sampled_from(KINDS), st.integers(-8, 12), st.booleans())
+@given(
+    st.integers(0, 10**6), st.sampled_from(KINDS), st.integers(-8, 12), st.booleans()
+)
 def test_profile_equals_least_squares_at_any_scale(seed, kind, power, has_exog):
     y = series(seed, 30)
     exog = np.random.default_rng(seed + 1).normal(size=(30, 2)) if has_exog else None
     rhos, candidates = (0.0, 0.6, 1.0), np.arange(4, 26)
     criterion = Criterion(y * 10.0**power, stable_rows(30, exog), kind)
-    slow = [[twins.filtered_ssr(y, [b], kind, r, exog) for b in candidates] for r in rhos]
+    slow = [
+        [twins.filtered_ssr(y, [b], kind, r, exog) for b in candidates] for r in rhos
+    ]
     fast = criterion.profile(rhos, candidates) / 100.0**power
     np.testing.assert_allclose(fast, slow, rtol=1e-9)
 

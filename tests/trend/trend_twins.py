@@ -68,7 +68,9 @@ def perron_yabu_wald(y, b, kind, max_lags, cutoff, ic="bic"):
     n = nobs - max_lags
     penalty = np.log(n) if ic == "bic" else 2
     criteria = [
-        np.log(ssr(y[max_lags:], np.column_stack([x[max_lags:], *lagged(y, j, max_lags)])))
+        np.log(
+            ssr(y[max_lags:], np.column_stack([x[max_lags:], *lagged(y, j, max_lags)]))
+        )
         + j * penalty / n
         for j in range(max_lags + 1)
     ]
@@ -99,7 +101,9 @@ def perron_yabu_wald(y, b, kind, max_lags, cutoff, ic="bic"):
                 earlier[:, 2] = t > b - j
                 if kind == "both":
                     earlier[:, 3] = (t - b) * (t > b - j)
-                psi[2] -= zeta[j - 1] * least_squares(y_star, filtered(earlier, 1))[0][2]
+                psi[2] -= (
+                    zeta[j - 1] * least_squares(y_star, filtered(earlier, 1))[0][2]
+                )
             if kind == "level":
                 h = s2
             else:

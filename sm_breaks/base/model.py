@@ -1,0 +1,186 @@
+"""What every model shares: checked data, fixed settings, formulas and saving."""
+
+import inspect
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.base.model import Model
+
+from sm_breaks import _checks, _restore
+from sm_breaks.base import formula as formulas
+from sm_breaks.data.plain import from_plain, to_plain
+from sm_breaks.data.sample import Sample, as_floats, time_order
+
+FORMAT_VERSION = 1
+
+
+def check_version(state: Mapping[str, Any]) -> None:
+    if state["format_version"] > FORMAT_VERSION:
+        raise ValueError(
+            f"This was saved in format {state['format_version']}, and this version "
+            f"of sm_breaks reads up to {FORMAT_VERSION}. Upgrade sm_breaks."
+        )
+
+
+def public_name(instance: object) -> str:
+    """The name under which it is saved: a user's subclass saves as our class."""
+    ours = (c for c in type(instance).__mro__ if c.__module__.startswith("sm_breaks."))
+    return next(ours).__name__
+
+
+def refuse_unknown(function: Any, given: Mapping[str, Any]) -> None:
+    """Refuse what ``function`` caught in its ``**kwargs``, listing its keywords."""
+    if given:
+        parameters = inspect.signature(function).parameters.values()
+        names = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
+        _checks.no_keywords(given, names, function.__qualname__)
+
+
+class BreakModel(Model):
+    """A sample and its checked settings, each of which becomes an attribute.
+
+    Loading restores these two without running a subclass's constructor, so a
+    subclass derives all else from them, in properties.
+    """
+
+    def __init__(self, sample: Sample, **settings: Any) -> None:
+        self._sample, self._settings = sample, settings
+        self._formulas: dict[str, formulas.Formula] = {}
+        has_exog = bool(sample.exog_names)
+        super().__init__(
+            sample.endog, sample.exog if has_exog else None, hasconst=False
+        )
+        names = sample.endog_names
+        self.data.ynames = names[0] if len(names) == 1 else names
+        self.data.xnames = sample.exog_names if has_exog else None
+        self.data._cache["row_labels"] = sample.index
+        vars(self).update(settings)
+
+    @classmethod
+    def from_formula(
+        cls,
+        formula: str,
+        data: Any,
+        subset: Any = None,
+        *,
+        eval_env: Any = None,
+        **kwargs: Any,
+    ) -> Any:
+        """Create the model from a formula and a DataFrame on a time index.
+
+        A formula is Python code: never take one from a source you do not trust.
+
+        Parameters
+        ----------
+        formula : str
+            Such as ``"np.log(gdp) ~ C(quarter)"``.
+        data : DataFrame
+        subset : array_like, optional
+            A mask or labels, selecting the rows to use.
+        eval_env : int or dict, optional
+            Where other names are looked up; by default, where this is called.
+        **kwargs
+            The model's own settings. As with arrays, missing values are refused
+            unless ``missing="drop"``.
+        """
+        if not isinstance(data, pd.DataFrame | Mapping | pd.Series):
+            raise ValueError(f"data must be a DataFrame; got {type(data).__name__}.")
+        data = pd.DataFrame(data)
+        data = data if subset is None else data.loc[subset]
+        # Sorted first, or a lag in the formula would be a lead.
+        order, notes = time_order(data.index)
+        data = data if order is None else data.iloc[order]
+        names = formulas.namespace(eval_env, depth=1)
+        missing = kwargs.get("missing", "raise")
+        endog, exog, main = formulas.evaluate(formula, data, names, missing)
+        found = {"exog": main}
+        if cls._takes_fixed and (fixed := kwargs.pop("fixed", None)) is not None:
+            terms = [term.strip() for term in str(fixed).split("+")]
+            has_intercept = formulas.INTERCEPT in exog
+            start = "" if has_intercept or "1" in terms else "0 + "
+            text = f"{formula.partition('~')[0]}~ {start}{fixed}"
+            _, columns, found["fixed"] = formulas.evaluate(text, data, names, missing)
+            if has_intercept and "1" in terms:
+                exog = exog.drop(columns=formulas.INTERCEPT)
+            elif has_intercept:
+                columns = columns.drop(columns=formulas.INTERCEPT, errors="ignore")
+            kwargs["exog_fixed"] = columns
+        model = cls._from_frames(endog, exog, **kwargs)
+        model._sample = replace(model._sample, notes=notes + model._sample.notes)
+        model._formulas, model.formula = found, formula
+        return model
+
+    # Whether from_formula turns fixed="x2 + x3" into the keyword exog_fixed.
+    _takes_fixed = False
+
+    @classmethod
+    def _from_frames(cls, endog: pd.Series, exog: pd.DataFrame, **kwargs: Any) -> Any:
+        """The model for an evaluated formula, whose intercept is "Intercept"."""
+        raise ValueError(f"{cls.__name__} takes its series directly, not a formula.")
+
+    def _new_rows(
+        self, given: Any, steps: int | None, role: str = "exog"
+    ) -> np.ndarray:
+        """Checked future rows of the regressors in ``role``, "exog" or "fixed"."""
+        names: Sequence[str] = getattr(self._sample, f"{role}_names")
+        wanted = [name for name in names if name != formulas.INTERCEPT]
+        if given is None and (not names or (self._formulas and not wanted)):
+            return np.ones((steps or 0, len(names)))
+        if given is None:
+            raise ValueError(
+                f"The model has regressors ({', '.join(wanted)}), so pass their "
+                f"values for the {steps} period(s) after the sample as exog."
+            )
+        if not names:
+            raise ValueError("The model has no such regressors, so leave exog out.")
+        if isinstance(given, Mapping | pd.Series):
+            given = pd.DataFrame(given)
+        if isinstance(given, pd.DataFrame):
+            given = given.rename(columns=str)
+            if role in self._formulas and not set(names) <= set(given):
+                given = self._formulas[role].rows(given)
+            if set(names) <= set(given):
+                given = given[list(names)]
+            elif not all(name.isdigit() for name in given):
+                absent = next(name for name in names if name not in given)
+                raise ValueError(
+                    f"exog has no column {absent!r}; it needs {', '.join(names)}."
+                )
+        rows = as_floats(given, "exog")
+        if rows.ndim < 2:
+            rows = rows.reshape((-1, 1) if len(names) == 1 else (1, -1))
+        shape = (len(rows) if steps is None else steps, len(names))
+        if rows.shape != shape or not np.isfinite(rows).all():
+            raise ValueError(
+                f"exog must hold {shape[0]} row(s) of {shape[1]} finite value(s) "
+                f"({', '.join(names)}); got shape {rows.shape}."
+            )
+        return rows
+
+    def _state(self) -> dict[str, Any]:
+        return to_plain(
+            {
+                "format_version": FORMAT_VERSION,
+                "sample": vars(self._sample),
+                "settings": self._settings,
+                "formulas": {k: f.__getstate__() for k, f in self._formulas.items()},
+            }
+        )
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> Any:
+        check_version(state)
+        state, model = from_plain(state), cls.__new__(cls)
+        BreakModel.__init__(model, Sample(**state["sample"]), **state["settings"])
+        model._formulas = {
+            k: formulas.Formula(**f) for k, f in state["formulas"].items()
+        }
+        if model._formulas:
+            model.formula = model._formulas["exog"].text
+        return model
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (public_name(self), self._state())

@@ -1,0 +1,107 @@
+"""The tables that several models' summaries share."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from sm_breaks.data.dateset import DateSet
+from sm_breaks.data.sample import Sample
+from sm_breaks.report.formats import Table
+from sm_breaks.simulation.hypothesis import HypothesisTest, pvalue_text
+
+_MOST_RANGES = 8
+
+
+def number(value: float, decimals: int = 4) -> str:
+    """At most ten characters, with three digits that matter. NaN is left blank."""
+    if np.isnan(value):
+        return ""
+    size = abs(value)
+    if size >= 1e7 or 0 < size < 10.0 ** (1 - decimals):
+        return f"{value:.2e}"
+    spare = 7 - len(f"{size:.0f}")
+    return f"{value + 0.0:.{min(decimals, max(spare, 0))}f}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:g}%"
+
+
+def listed(items: Sequence[str]) -> str:
+    """'a, b and c'."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def sample_facts(sample: Sample) -> list[tuple[str, str]]:
+    return [
+        ("Series", sample.name),
+        ("Sample", f"{sample.label(0)} to {sample.label(-1)}"),
+        ("Observations", str(sample.nobs)),
+    ]
+
+
+def set_text(dates: DateSet) -> str:
+    """The ranges, or their span where there are too many to read."""
+    if len(dates.intervals) <= _MOST_RANGES:
+        return str(dates)
+    text = dates.to_dict()["intervals"]
+    return f"{len(dates)} dates in {len(text)} ranges, {text[0][0]} to {text[-1][1]}"
+
+
+def dates_table(
+    sample: Sample,
+    breakpoints: Sequence[int] | np.ndarray,
+    sets: Sequence[DateSet] = (),
+) -> Table:
+    """A row for each break, with its confidence set if any are given."""
+    header = ["Break", "Old regime ends", "New regime starts"]
+    rows = [
+        [str(i + 1), sample.label(count - 1), sample.label(count)]
+        for i, count in enumerate(breakpoints)
+    ]
+    if sets:
+        header.append(f"{percent(1 - sets[0].alpha)} confidence set")
+        for row, dates in zip(rows, sets, strict=True):
+            row.append(set_text(dates))
+    return Table(header, rows)
+
+
+def tests_table(tests: Mapping[str, HypothesisTest], title: str = "") -> Table:
+    """A row for each test, under the label that it is given here."""
+    rows = [
+        [
+            label,
+            number(test.statistic),
+            pvalue_text(test.pvalue, test.pvalue_is_bound),
+            *(number(test.critical_values[level], 3) for level in (0.1, 0.05, 0.01)),
+        ]
+        for label, test in tests.items()
+    ]
+    header = ["Test", "statistic", "p-value", "10% crit.", "5% crit.", "1% crit."]
+    return Table(header, rows, title)
+
+
+def coefficients_table(results: Any, alpha: float) -> Table:
+    """The usual table, from unwrapped regression results."""
+    letter = "t" if results.use_t else "z"
+    with np.errstate(divide="ignore", invalid="ignore"):
+        columns = (results.params, results.bse, results.tvalues, results.pvalues)
+        lines = zip(
+            results.model.exog_names, *columns, results.conf_int(alpha), strict=True
+        )
+    rows = [
+        [
+            name,
+            number(value),
+            number(error),
+            number(ratio, 3)
+            if abs(ratio) >= 0.01
+            else f"{ratio:.3f}".replace("nan", ""),
+            "" if np.isnan(pvalue) else pvalue_text(pvalue),
+            *map(number, interval),
+        ]
+        for name, value, error, ratio, pvalue, interval in lines
+    ]
+    header = ["", "coef", "std err", letter, f"P>|{letter}|"]
+    return Table([*header, f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"], rows)
