@@ -1,0 +1,112 @@
+"""Perron and Yabu's (2009) tests for a break in trend: Exp-W, and W at known dates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sm_breaks import _checks
+from sm_breaks.numerics.autoregression import lag_penalty, schwert_lags
+from sm_breaks.numerics.terms import TERMS
+from sm_breaks.trend.wald_kernel import wald_statistics
+
+# Perron's (1989) unit-root critical values, negated. They decide when the noise is
+# treated as integrated. The 1% points serve a search, by tenth of the sample.
+_ONE_PERCENT = {
+    "level": (4.30, 4.39, 4.39, 4.34, 4.32, 4.45, 4.42, 4.33, 4.27, 4.27),
+    "slope": (4.27, 4.41, 4.51, 4.55, 4.56, 4.57, 4.51, 4.38, 4.26, 4.26),
+    "both": (4.38, 4.65, 4.78, 4.81, 4.90, 4.88, 4.75, 4.70, 4.41, 4.41),
+}
+# Dickey and Fuller's 1% point with a trend, and about what each further break adds.
+_NO_BREAK, _PER_BREAK, _LOWEST = 3.96, 0.6, 8.0
+
+
+def unit_root_cutoffs(kind: str, dates: np.ndarray, nobs: int) -> np.ndarray:
+    """For each row of breakpoints, the t-ratio above which the root is one."""
+    if dates.shape[1] == 0:
+        return np.full(len(dates), -_NO_BREAK)
+    tenths = (10 * dates - 1) // nobs
+    single = np.array(_ONE_PERCENT[kind])[tenths].max(axis=1)
+    return -np.minimum(single + _PER_BREAK * (dates.shape[1] - 1), _LOWEST)
+
+
+def most_lags(nobs: int, n_columns: int) -> int:
+    """The cap that leaves three observations in four to estimate the variance."""
+    return max((nobs - n_columns) // 4, 0)
+
+
+def default_lags(nobs: int, n_columns: int) -> int:
+    return min(schwert_lags(nobs), most_lags(nobs, n_columns))
+
+
+def candidate_range(
+    kind: str, trim: int | float, nobs: int, least: int = 2
+) -> np.ndarray:
+    """The breakpoints that are searched: those at which every term is identified."""
+    first = max(_checks.shortest_regime(trim, nobs), least)
+    last = min(_checks.last_candidate(trim, nobs), nobs - len(TERMS[kind]))
+    return np.arange(first, last + 1)
+
+
+@dataclass(frozen=True)
+class WaldSetting:
+    """The choices behind the statistic, besides the data and the dates."""
+
+    kind: str
+    max_lags: int
+    ic: str = "bic"
+
+    def candidates(self, trim: int | float, nobs: int) -> np.ndarray:
+        return candidate_range(self.kind, trim, nobs, self.max_lags + 2)
+
+    def wald(
+        self, series: np.ndarray, stable: np.ndarray, dates: np.ndarray
+    ) -> np.ndarray:
+        """W for each row of ``series`` (down) and each row of ``dates`` (across)."""
+        n_stable, nobs = stable.shape
+        terms = [term == "slope" for term in TERMS[self.kind]]
+        ramps = np.array(terms * dates.shape[1], dtype=np.int64)
+        term_dates = np.repeat(dates, len(terms), axis=1).astype(np.int64)
+        cutoffs = unit_root_cutoffs(self.kind, dates, nobs)
+        n_rows, size = nobs - self.max_lags, n_stable + len(ramps) + 1
+        growth = np.exp(lag_penalty(self.ic, n_rows) / n_rows)
+        rows = np.empty((n_stable + 1, nobs))
+        lag_rows = np.empty((n_stable + self.max_lags + 1, n_rows))
+        space = (
+            np.empty((2, *rows.shape)),
+            np.empty((2, *lag_rows.shape)),
+            np.zeros((2, size, size)),
+            np.zeros((2, size)),
+            np.zeros((2, size, size)),
+            np.zeros((len(ramps) + 2, size)),
+        )
+        out = np.zeros((len(series), len(dates)))
+        for values, path in zip(series - series[:, :1], out, strict=True):
+            rows[:-1], rows[-1] = stable, values
+            wald_statistics(
+                term_dates, ramps, cutoffs, growth, rows, lag_rows, *space, path
+            )
+        return out
+
+    def exp_wald(
+        self, series: np.ndarray, stable: np.ndarray, trims: Sequence[int | float]
+    ) -> np.ndarray:
+        """Exp-W for each row of ``series`` (down) and each trim (across)."""
+        nobs = stable.shape[1]
+        ranges = [self.candidates(trim, nobs) for trim in trims]
+        dates = max(ranges, key=len)
+        return exp_averages(
+            self.wald(series, stable, dates[:, None]), dates, ranges, nobs
+        )
+
+
+def exp_averages(
+    paths: np.ndarray, dates: np.ndarray, ranges: Sequence[np.ndarray], nobs: int
+) -> np.ndarray:
+    """ln[(1/T) sum exp(W/2)] over each range of the consecutive ``dates``."""
+    columns = []
+    for inside in ranges:
+        halves = paths[:, inside[0] - dates[0] : inside[-1] - dates[0] + 1] / 2
+        peak = halves.max(axis=1)
+        columns.append(peak + np.log(np.exp(halves - peak[:, None]).sum(axis=1) / nobs))
+    return np.column_stack(columns)

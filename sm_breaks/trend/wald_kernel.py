@@ -1,0 +1,324 @@
+"""Perron and Yabu's (2009) Wald statistic at many sets of dates.
+
+z stands for the stable regressors, the break terms and the detrended series. The
+moments of z and of its differences give the regression after any quasi-difference,
+so a set of dates costs O(lags) unless the noise needs more than one lag.
+"""
+
+import numpy as np
+
+from sm_breaks.numerics.autoregression import corrected_root, fit_autoregression
+from sm_breaks.numerics.jit import kernel
+from sm_breaks.numerics.linear import (
+    MOMENT_TOLERANCE,
+    add_multiple,
+    back_substitute,
+    cholesky,
+    dot,
+    orthonormalise,
+    tail_sums,
+)
+from sm_breaks.numerics.long_run import quadratic_spectral_variance
+from sm_breaks.numerics.terms import compiled_product
+
+_NO_NOISE = 1e-24
+
+
+@kernel
+def _term_product(
+    first: int, is_ramp: int, second: int, also_ramp: int, nobs: int, rho: float
+) -> float:
+    """Of two terms at the breakpoints first <= second, in levels or differences."""
+    one = (
+        rho * (1 - is_ramp),
+        (1 - rho) + is_ramp * (2 * rho - 1),
+        (1 - rho) * is_ramp,
+    )
+    other = (
+        rho * (1 - also_ramp),
+        (1 - rho) + also_ramp * (2 * rho - 1),
+        (1 - rho) * also_ramp,
+    )
+    return compiled_product(one, other, float(second - first), float(nobs - second))
+
+
+@kernel
+def _fill_moments(
+    dates: np.ndarray,
+    earlier: int,
+    ramps: np.ndarray,
+    rows: np.ndarray,
+    sums: np.ndarray,
+    moments: np.ndarray,
+    ends: np.ndarray,
+) -> None:
+    """The break terms' rows of the moments in levels [0] and differences [1]."""
+    n_stable, nobs = len(rows) - 1, rows.shape[1]
+    last = n_stable + len(dates)
+    for i in range(len(dates)):
+        b, own = dates[i] - earlier, n_stable + i
+        ends[1, own] = nobs - b if ramps[i] else 1.0
+        for k in range(n_stable + 1):
+            row, column = (own, k) if k < n_stable else (last, own)
+            moments[0, row, column] = sums[ramps[i], k, b]
+            moments[1, row, column] = (
+                rows[k, nobs - 1 if ramps[i] else b] - rows[k, b - 1]
+            )
+        for j in range(i + 1):
+            for order in range(2):
+                moments[order, own, n_stable + j] = _term_product(
+                    dates[j] - earlier, ramps[j], b, ramps[i], nobs, float(order)
+                )
+
+
+@kernel
+def _solve(
+    rho: float,
+    moments: np.ndarray,
+    ends: np.ndarray,
+    factor: np.ndarray,
+    coefficients: np.ndarray,
+) -> float:
+    """Least squares after quasi-differencing, first row kept. Returns the SSR."""
+    last = len(factor) - 1
+    for i in range(last + 1):
+        for j in range(i + 1):
+            factor[i, j] = (1 - rho) ** 2 * moments[0, i, j] + rho * (
+                moments[1, i, j]
+                + ends[0, i] * ends[0, j]
+                + (1 - rho) * ends[1, i] * ends[1, j]
+            )
+    floor = MOMENT_TOLERANCE * factor[last, last]
+    cholesky(factor, last + 1)
+    for i in range(last):
+        coefficients[i] = factor[last, i]
+    back_substitute(factor, coefficients, last)
+    return max(factor[last, last] ** 2, floor)
+
+
+@kernel
+def _lag_order(
+    dates: np.ndarray,
+    ramps: np.ndarray,
+    max_lags: int,
+    growth: float,
+    total: float,
+    fits: np.ndarray,
+    sums: np.ndarray,
+    work: np.ndarray,
+) -> int:
+    """Add the orthonormal regressors and lags to the break terms, one at a time."""
+    size, n_columns, nobs = len(dates), len(fits), sums.shape[2]
+    fit, gain = size, size + 1  # rows of work below the terms' inverse moments
+    for i in range(size):
+        b = dates[i] - max_lags
+        work[fit, i] = sums[ramps[i], n_columns, b]
+        for k in range(n_columns):
+            work[fit, i] += fits[k] * sums[ramps[i], k, b]
+        for j in range(i + 1):
+            work[i, j] = work[j, i] = _term_product(
+                dates[j] - max_lags, ramps[j], b, ramps[i], nobs, 0.0
+            )
+    for i in range(size):  # Gauss-Jordan inversion
+        pivot = 1 / work[i, i]
+        work[i, i] = 1.0
+        for j in range(size):
+            work[i, j] *= pivot
+        for k in range(size):
+            if k != i:
+                multiple, work[k, i] = work[k, i], 0.0
+                for j in range(size):
+                    work[k, j] -= multiple * work[i, j]
+    ssr = total
+    for i in range(size):
+        for j in range(size):
+            ssr -= work[fit, i] * work[i, j] * work[fit, j]
+    best, least, penalty = 0, np.inf, 1.0
+    for k in range(n_columns):
+        left, explained = 1.0, fits[k]
+        for i in range(size):
+            value = 0.0
+            for j in range(size):
+                value += work[i, j] * sums[ramps[j], k, dates[j] - max_lags]
+            loading = sums[ramps[i], k, dates[i] - max_lags]
+            work[gain, i] = value
+            left -= value * loading
+            explained -= value * work[fit, i]
+            work[fit, i] -= loading * fits[k]
+        inverse = 1 / left if left > 100 * MOMENT_TOLERANCE else 0.0
+        ssr -= explained * explained * inverse
+        for i in range(size):
+            for j in range(size):
+                work[i, j] += work[gain, i] * work[gain, j] * inverse
+        order = k + 1 + max_lags - n_columns
+        if order >= 0:
+            criterion = max(ssr, 100 * MOMENT_TOLERANCE * total) * penalty
+            penalty *= growth
+            if criterion < least:
+                best, least = order, criterion
+    return max(best, 1)
+
+
+@kernel
+def _residuals(
+    dates: np.ndarray,
+    ramps: np.ndarray,
+    rows: np.ndarray,
+    coefficients: np.ndarray,
+    rho: float,
+    out: np.ndarray,
+) -> None:
+    n_stable, nobs = len(rows) - 1, len(out)
+    for t in range(nobs):
+        out[t] = rows[n_stable, t]
+    for k in range(n_stable):
+        add_multiple(out, -coefficients[k], rows[k])
+    for i in range(len(dates)):
+        after, size = out[dates[i] :], coefficients[n_stable + i]
+        for j in range(len(after)):
+            after[j] -= size * (1 + ramps[i] * j)
+    if rho != 0:
+        for t in range(nobs - 1, 0, -1):
+            out[t] -= rho * out[t - 1]
+
+
+@kernel
+def _first_order_root(
+    ssr: float,
+    moments: np.ndarray,
+    ends: np.ndarray,
+    coefficients: np.ndarray,
+    nobs: int,
+) -> tuple[float, float]:
+    """The residuals' AR(1) coefficient and its standard error, from moments."""
+    first, final, changes = 0.0, 0.0, 0.0
+    coefficients[len(coefficients) - 1] = -1.0
+    for i in range(len(coefficients)):
+        first += coefficients[i] * ends[0, i]
+        final += coefficients[i] * ends[1, i]
+        changes += coefficients[i] ** 2 * moments[1, i, i]
+        for j in range(i):
+            changes += 2 * coefficients[i] * coefficients[j] * moments[1, i, j]
+    lagged, cross = ssr - final**2, (final**2 - first**2 - changes) / 2
+    if lagged <= 0:
+        return 0.0, 0.0
+    left = max(changes - cross**2 / lagged, 0.0)
+    return 1 + cross / lagged, np.sqrt(left / (nobs - 1) / lagged)
+
+
+@kernel
+def _wald_at_dates(
+    dates: np.ndarray,
+    ramps: np.ndarray,
+    order: int,
+    cutoff: float,
+    rows: np.ndarray,
+    sums: np.ndarray,
+    moments: np.ndarray,
+    ends: np.ndarray,
+    factors: np.ndarray,
+    solutions: np.ndarray,
+    noise: np.ndarray,
+) -> float:
+    n_stable, nobs, size = len(rows) - 1, rows.shape[1], len(dates)
+    factor, psi, last = factors[0], solutions[0], len(rows) - 1 + size
+    _fill_moments(dates, np.int64(0), ramps, rows, sums, moments, ends)
+    alpha = 0.0
+    ssr = _solve(alpha, moments, ends, factor, psi)
+    if factor[last, last] == 0:  # a perfect fit has no noise to model
+        order = 1
+    else:
+        if order == 1:
+            root, error = _first_order_root(ssr, moments, ends, psi, nobs)
+        else:
+            _residuals(dates, ramps, rows, psi, alpha, noise)
+            _, _, root, error, _ = fit_autoregression(noise, order)
+        alpha = corrected_root(root, error, nobs, order, 2 + size, cutoff)
+        alpha = 1.0 if nobs * (alpha - 1) ** 2 <= 1 else alpha
+        ssr = _solve(alpha, moments, ends, factor, psi)
+    variance = ssr / nobs
+    if order > 1:
+        _residuals(dates, ramps, rows, psi, alpha, noise)
+    if order > 1 and alpha < 1:
+        variance = quadratic_spectral_variance(noise)
+    elif order > 1:
+        zeta, _, total, _, left = fit_autoregression(noise, order - 1)
+        short_run = max(left, MOMENT_TOLERANCE * ssr) / (nobs - order)
+        variance = short_run / max((1 - total) ** 2, MOMENT_TOLERANCE)
+        # A level break is one impulse in differences, which the lags spread out.
+        for lag in range(1, order if ramps[0] == 0 else 0):
+            _fill_moments(dates, lag, ramps, rows, sums, moments, ends)
+            _solve(alpha, moments, ends, factors[1], solutions[1])
+            for i in range(size):
+                shift = solutions[1, n_stable + i]
+                psi[n_stable + i - ramps[i]] -= zeta[lag - 1] * shift * lag ** ramps[i]
+        for i in range(size):
+            if ramps[i] == 0:
+                psi[n_stable + i] *= np.sqrt(variance / short_run)
+    wald = 0.0
+    for j in range(n_stable, last):
+        value = 0.0
+        for i in range(j, last):
+            value += factor[i, j] * psi[i]
+        wald += value * value
+    return wald / max(variance, MOMENT_TOLERANCE * ssr / nobs)
+
+
+@kernel
+def wald_statistics(
+    dates: np.ndarray,
+    ramps: np.ndarray,
+    cutoffs: np.ndarray,
+    growth: float,
+    rows: np.ndarray,
+    lag_rows: np.ndarray,
+    sums: np.ndarray,
+    lag_sums: np.ndarray,
+    moments: np.ndarray,
+    ends: np.ndarray,
+    factors: np.ndarray,
+    work: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """One statistic for each row of ``dates``, which holds each term's breakpoint.
+
+    ``ramps`` is 1 for a slope term and 0 for a level term, and ``rows`` holds the
+    stable regressors and then the series. The arrays after it are work space.
+    """
+    n_stable, nobs, last = len(rows) - 1, rows.shape[1], moments.shape[1] - 1
+    max_lags, n_columns = nobs - lag_rows.shape[1], len(lag_rows) - 1
+    before = dot(rows[n_stable], rows[n_stable])
+    orthonormalise(rows, n_stable)
+    if dot(rows[n_stable], rows[n_stable]) <= _NO_NOISE * before:
+        return
+    for k in range(n_stable + 1):
+        tail_sums(rows[k], sums[0, k], sums[1, k])
+        row = k if k < n_stable else last
+        ends[0, row], ends[1, row] = rows[k, 0], rows[k, nobs - 1]
+        for j in range(k + 1):
+            column, change = j if j < n_stable else last, 0.0
+            for t in range(1, nobs):
+                change += (rows[k, t] - rows[k, t - 1]) * (rows[j, t] - rows[j, t - 1])
+            moments[0, row, column], moments[1, row, column] = (
+                dot(rows[k], rows[j]),
+                change,
+            )
+    for k in range(n_columns + 1):
+        lag = k + 1 - n_stable if n_stable <= k < n_columns else 0
+        source, target = rows[min(k, n_stable), max_lags - lag :], lag_rows[k]
+        for t in range(len(target)):
+            target[t] = source[t]
+    series, fits = rows[n_stable, max_lags:], np.zeros(n_columns)
+    orthonormalise(lag_rows, n_columns)
+    for k in range(n_columns + 1):
+        tail_sums(lag_rows[k], lag_sums[0, k], lag_sums[1, k])
+    for k in range(n_columns):
+        fits[k] = dot(series, lag_rows[k])
+    total, noise = dot(series, series), np.zeros(nobs)
+    for c in range(len(dates)):
+        order = _lag_order(
+            dates[c], ramps, max_lags, growth, total, fits, lag_sums, work
+        )
+        out[c] = _wald_at_dates(
+            dates[c], ramps, order, cutoffs[c], rows, sums, moments, ends, factors, work, noise
+        )  # fmt: skip
