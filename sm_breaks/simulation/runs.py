@@ -132,8 +132,9 @@ def simulate(
     key: Hashable = (sampler, n_sim, seed)
     try:
         with _kept_lock:
+            draws = _kept[key]
             _kept.move_to_end(key)
-            return _kept[key]
+            return draws
     except KeyError:
         pass
     except TypeError:  # it holds someone's data, so nobody else will ask for it
