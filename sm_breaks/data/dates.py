@@ -102,7 +102,7 @@ def _parts_of_years(
     wrong = (parts < 1) | (parts > most)
     if kind == "week":
         fourth = _stamps(years, np.ones_like(years), np.full_like(years, 4))
-        mondays = fourth + pd.to_timedelta(7 * (parts - 1) - fourth.weekday, unit="D")
+        mondays = fourth + pd.to_timedelta(7 * (parts - 1) - fourth.day_of_week, unit="D")
         wrong |= (mondays + pd.Timedelta(days=3)).year != years
     if wrong.any():
         raise ValueError(f"{texts[wrong.argmax()]!r} is no {kind}. {ASK_FORMAT}.")
