@@ -6,7 +6,6 @@ so it runs from 0 to window - 1.
 
 import numpy as np
 
-from sm_breaks import _checks
 from sm_breaks.numerics.jit import kernel
 
 # Sums that differ by less than this share of the noise are tied.
@@ -85,14 +84,6 @@ def _count_exceedances(
             for run in range(len(stable)):
                 count += stable[run] >= bar
             counts[row, position] = count
-
-
-def check_work(nobs: int, window: int) -> None:
-    _checks.within_work_limit(
-        float(nobs) * window**2,
-        f"A window of {window:,} in {nobs:,} observations",
-        "Use a shorter window or a shorter stable period",
-    )
 
 
 def date_pvalues(series: np.ndarray, window: int) -> np.ndarray:

@@ -84,13 +84,19 @@ def _leave_out(errors: np.ndarray, bases: np.ndarray, n_left_out: int) -> np.nda
 
 
 def run_statistics(
-    response: np.ndarray, design: np.ndarray, window: int
+    response: np.ndarray, design: np.ndarray, window: int, weighted: bool = True
 ) -> tuple[float, np.ndarray]:
-    """The window's statistic, and those of the stable runs to compare it with."""
+    """The window's statistic, and those of the stable runs to compare it with.
+
+    Unless ``weighted``, the rows of a run count as uncorrelated and alike.
+    """
     basis = basis_of(design)
     rank = basis.shape[1]
     residuals = residuals_on(basis, response)
-    whitener = _whitener(residuals, window)
+    if weighted:
+        whitener = _whitener(residuals, window)
+    else:
+        whitener = np.eye(window) / np.sqrt(np.mean(residuals**2))
     designs = sliding_window_view(design, window, axis=0)
     last = _statistics(residuals[None, -window:], designs[-1:], whitener, rank)
 
@@ -102,3 +108,18 @@ def run_statistics(
         left_out = _leave_out(errors[rows], bases[rows], (window + 1) // 2)
         stable[rows] = _statistics(left_out, designs[rows], whitener, rank)
     return float(last[0]), stable
+
+
+def least_squares(response: np.ndarray, design: np.ndarray) -> tuple[float, int]:
+    """The sum of squared residuals, and the rank of the design."""
+    basis = basis_of(design)
+    residuals = residuals_on(basis, response)
+    return float(residuals @ residuals), basis.shape[1]
+
+
+def window_dominates(response: np.ndarray, design: np.ndarray, window: int) -> bool:
+    """Whether the window adds more to the SSR than all the stable period holds."""
+    whole = least_squares(response, design)[0]
+    stable = least_squares(response[:-window], design[:-window])[0]
+    # The last term is three times what a window adds when nothing has changed.
+    return whole > stable * (2 + 3 * window / (len(response) - window))

@@ -10,9 +10,11 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import log_ndtr, ndtr
 
+from sm_breaks import _checks
 from sm_breaks.end_of_sample import dating
 from sm_breaks.numerics.jit import kernel
 from sm_breaks.numerics.long_run import quadratic_spectral_variance
+from sm_breaks.simulation.runs import simulate
 
 _VALUES_IN_A_BLOCK = 1_000_000
 
@@ -59,10 +61,6 @@ def asymptotic_interval(fits: ShiftFits, alpha: float) -> np.ndarray:
     reach = np.floor(np.clip(reach, 0, fits.window)).astype(int) + 1
     ends = np.column_stack([fits.positions - reach, fits.positions + reach])
     return np.clip(ends, 0, fits.window - 1)
-
-
-def default_block(nobs: int) -> int:
-    return max(1, round(nobs ** (1 / 3)))
 
 
 @kernel(fastmath=True)
@@ -139,6 +137,22 @@ class BlockBootstrap:
             tally,
         )
         return tally[None]
+
+
+def bootstrap(
+    fits: ShiftFits, length: int | None, n_sim: int, seed: int, n_jobs: int | None
+) -> np.ndarray:
+    """How often ``n_sim`` resamples of each series are dated at each position."""
+    nobs = fits.residuals.shape[1]
+    length = length or round(nobs ** (1 / 3))
+    if length > nobs // 2:
+        raise ValueError(
+            f"block can be at most {nobs // 2}, half the sample; got {length}."
+        )
+    _checks.within_work_limit(
+        10.0 * n_sim * nobs, f"A bootstrap of {n_sim:,} samples", "Lower n_sim"
+    )
+    return simulate(BlockBootstrap(fits, length), n_sim, seed, n_jobs).sum(axis=0)
 
 
 def basic_interval(

@@ -4,14 +4,16 @@ The new mean may rest on one observation, so no central limit theorem applies to
 Its error is read instead from the stable period's runs of the same length.
 """
 
+from collections.abc import Callable
+
 import numpy as np
+from scipy.fft import dct
 from scipy.special import ndtri, stdtrit
 
-from sm_breaks.numerics.long_run import quadratic_spectral_variance
-
-_LARGEST_ROOT = 0.97
+_FEWEST_WAVES = 2
 # Overlapping runs carry half as much information again as disjoint ones.
 _OVERLAP_GAIN = 1.5
+_SMALLEST_PVALUE, _BISECTIONS = 1e-12, 16
 
 
 def run_errors(stable: np.ndarray, length: int) -> np.ndarray:
@@ -29,7 +31,7 @@ def shift_margin(stable: np.ndarray, length: int, alpha: float) -> float:
     errors = np.abs(run_errors(stable, length))
     tail = max(alpha, 1 / (len(errors) + 1))
     quantile = np.quantile(errors, 1 - tail, method="weibull")
-    freedom = _OVERLAP_GAIN * (len(stable) / length - 1)
+    freedom = max(_OVERLAP_GAIN * (len(stable) / length - 1), 1.0)
     return float(quantile * stdtrit(freedom, alpha / 2) / ndtri(tail / 2))
 
 
@@ -43,17 +45,26 @@ def shift_interval(
     return (shifts[plausible] - margins).min(), (shifts[plausible] + margins).max()
 
 
-def mean_variance(values: np.ndarray) -> tuple[float, float]:
+def pvalue_of_zero(interval: Callable[[float], tuple[float, float]]) -> float:
+    """The least alpha at which ``interval(alpha)`` leaves out zero, by bisection."""
+    inside, outside = np.log(_SMALLEST_PVALUE), 0.0
+    for _ in range(_BISECTIONS):
+        middle = (inside + outside) / 2
+        lower, upper = interval(np.exp(middle))
+        inside, outside = (middle, outside) if lower <= 0 <= upper else (inside, middle)
+    return float(np.exp(outside))
+
+
+def mean_variance(values: np.ndarray) -> tuple[float, int]:
     """The variance of the mean of a stationary series, and its degrees of freedom.
 
-    An AR(1), corrected for bias, whitens the series before the kernel estimate. The
-    degrees of freedom reflect the error in its root.
+    The slowest cosine waves vary as the mean does, and nearly independently. The
+    more persistent the series, the fewer of them are slow enough.
     """
-    nobs, centred = len(values), values - values.mean()
+    nobs, centred = len(values), values - values[0]
+    centred -= centred.mean()
     total = centred @ centred
     root = centred[1:] @ centred[:-1] / total if total > 0 else 0.0
-    root = np.clip(root + (1 + 3 * root) / nobs, -_LARGEST_ROOT, _LARGEST_ROOT)
-    white = centred[1:] - root * centred[:-1]
-    variance = max(quadratic_spectral_variance(white), 0.0) / (1 - root) ** 2
-    freedom = np.clip(nobs * (1 - root) / (3 + root), 2, nobs - 1)
-    return float(variance / (nobs - 1)), float(freedom)
+    slow_enough = min(0.4 * nobs ** (2 / 3), nobs * (1 - root) / 8)
+    waves = dct(centred, norm="ortho")[1 : 1 + max(int(slow_enough), _FEWEST_WAVES)]
+    return float(np.mean(waves**2) / nobs), len(waves)

@@ -67,15 +67,15 @@ def _draws(
     return runs.simulate(sampler, n_sim, seed, n_jobs)
 
 
-def null_distributions(
-    sampler: GumbelSampler, n_sim: int | None, seed: int, n_jobs: int | None
-) -> dict[str, NullDistribution]:
-    """All seven, from one simulation."""
+def null_distribution(
+    name: str, sampler: GumbelSampler, n_sim: int | None, seed: int, n_jobs: int | None
+) -> NullDistribution:
+    """One simulation, kept for the process, serves all seven statistics."""
     source = f"simulation at n = {sampler.nobs}"
     if sampler.step:
         source += ", rounded like the data"
     draws = _draws(sampler, n_sim, seed, n_jobs)
-    return {name: from_draws(draws[:, i], source) for i, name in enumerate(STATISTICS)}
+    return from_draws(draws[:, STATISTICS.index(name)], source)
 
 
 def estimation_errors(
@@ -143,9 +143,10 @@ def gumbel(
         _checks.count("nobs", nobs, FEWEST_VALUES),
         _checks.choice("moments", moments, MOMENTS),
     )
-    return null_distributions(
+    return null_distribution(
+        statistic,
         sampler,
         runs.draws_setting(n_sim),
         runs.seed_from(rng),
         runs.jobs_setting(n_jobs),
-    )[statistic]
+    )

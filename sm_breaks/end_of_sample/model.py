@@ -1,0 +1,120 @@
+"""The model of a shift in the mean among the last few observations."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sm_breaks.base.formula import INTERCEPT
+from sm_breaks.base.model import BreakModel, refuse_unknown
+from sm_breaks.data.sample import read_sample
+from sm_breaks.end_of_sample import dating
+from sm_breaks.end_of_sample.results import EndOfSampleShiftResults
+from sm_breaks.end_of_sample.window import check_window, length_notes, window_from
+
+_NO_REGRESSORS = (
+    "EndOfSampleShift dates a shift in a mean and takes no regressors; its only "
+    "formula is 'y ~ 1'. To test a regression, fit it by OLS and call "
+    "end_of_sample_test(results, window)."
+)
+
+
+class EndOfSampleShift(BreakModel):
+    """One shift in the mean, somewhere in the last few observations.
+
+    The sample is a long stable period and then a short window. The new regime may
+    start at any row of the window, the last included. The noise must be stationary,
+    but may be autocorrelated, skewed and fat-tailed.
+
+    Parameters
+    ----------
+    endog : array_like
+        One series, oldest first. Dates are taken from a pandas index.
+    exog : None
+        Regressors are refused: see `end_of_sample_test`.
+    window : int, optional
+        The number of rows in the window: best at most a tenth of the rest.
+    start : label, optional
+        The first date of the window. Give either this or ``window``.
+    missing : {"raise", "drop"}
+        Whether rows with missing values are refused or left out.
+
+    See Also
+    --------
+    end_of_sample_test : The test alone, for any OLS regression.
+    BaiPerron : Breaks with many observations on both sides.
+
+    References
+    ----------
+    Andrews, D. W. K. (2003). End-of-sample instability tests. *Econometrica* 71,
+    1661-1694.
+
+    Kurozumi, E. (2017). Confidence sets for the date of a mean shift at the end of a
+    sample. Discussion paper 2017-06, Hitotsubashi University.
+
+    Examples
+    --------
+    The Nile's flow, as it would have looked two years after it fell in 1899:
+
+    >>> import statsmodels.api as sm
+    >>> from sm_breaks import EndOfSampleShift
+    >>> nile = sm.datasets.nile.load_pandas().data.set_index("year")["volume"]
+    >>> res = EndOfSampleShift(nile.loc[:1901], window=4).fit()
+    >>> int(res.break_dates[0])
+    1898
+    >>> 1898 in res.conf_set(alpha=0.10)[0]
+    True
+    """
+
+    window: int
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: None = None,
+        *,
+        window: int | None = None,
+        start: Any = None,
+        missing: str = "raise",
+        **kwargs: Any,
+    ) -> None:
+        refuse_unknown(EndOfSampleShift.__init__, kwargs)
+        if exog is not None:
+            by_position = " Give the window by name, as window=12." * np.isscalar(exog)
+            raise ValueError(_NO_REGRESSORS + by_position)
+        if (window is None) == (start is None):
+            raise ValueError(
+                "Give either window (a number of observations, as in window=12) or "
+                "start (the window's first date), and not both."
+            )
+        sample = read_sample(endog, missing=missing, gaps=True)
+        window = window_from(start, sample.index) if window is None else window
+        super().__init__(sample, window=check_window(window, sample.nobs))
+
+    @classmethod
+    def _from_frames(cls, endog: pd.Series, exog: pd.DataFrame, **kwargs: Any) -> Any:
+        if list(exog.columns) != [INTERCEPT]:
+            raise ValueError(_NO_REGRESSORS)
+        return cls(endog, **kwargs)
+
+    @property
+    def start(self) -> Any:
+        """The label of the window's first row."""
+        return self._sample.index[-self.window]
+
+    def fit(self, **kwargs: Any) -> EndOfSampleShiftResults:
+        """Find the date in the window that minimises the sum of squared residuals.
+
+        Returns
+        -------
+        EndOfSampleShiftResults
+        """
+        refuse_unknown(EndOfSampleShift.fit, kwargs)
+        sample, window = self._sample, self.window
+        series = dating.standardise(sample.endog, window)
+        position = int(dating.best_position(series, window))
+        estimate = {
+            "breakpoints": [sample.nobs - window + position],
+            "notes": length_notes(window, sample.nobs),
+        }
+        return EndOfSampleShiftResults._create(self, {}, estimate)

@@ -1,0 +1,37 @@
+"""Whether the stable period, on which all the inference rests, is stable."""
+
+import warnings
+
+import numpy as np
+
+import sm_breaks
+from sm_breaks.end_of_sample.andrews import andrews_test
+from sm_breaks.simulation.hypothesis import HypothesisTest
+
+FEWEST_ROWS = 50
+_TRIM, _MAX_BREAKS = 0.15, 3
+# The search is quadratic in time, and means of neighbours keep any shift in the mean.
+_MOST_ROWS = 1_000
+
+
+def _shortened(stable: np.ndarray) -> np.ndarray:
+    each = -(-len(stable) // _MOST_ROWS)
+    return stable[len(stable) % each :].reshape(-1, each).mean(axis=1)
+
+
+def stability_tests(stable: np.ndarray) -> dict[str, HypothesisTest]:
+    """Bai and Perron's tests, and Andrews' for the end that their trimming hides."""
+    series = _shortened(stable - stable[0])
+    if len(series) < FEWEST_ROWS or np.ptp(series) <= 1e-12 * np.ptp(stable):
+        return {}
+    series = (series - series.mean()) / series.std()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", sm_breaks.BreakWarning)
+        model = sm_breaks.BaiPerron(
+            series, n_breaks=1, max_breaks=_MAX_BREAKS, trim=_TRIM
+        )
+        tests = model.fit(cov_type="HAC").tests
+        found = {name: tests[name] for name in ("udmax", "wdmax")}
+    constant = np.ones((len(series), 1))
+    ending = andrews_test(series, constant, len(series) // 10, "the mean")
+    return found | {"andrews": ending}

@@ -1,0 +1,130 @@
+"""Size, power and coverage of `EndOfSampleShift` and `end_of_sample_test`."""
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import OLS
+
+from sm_breaks import EndOfSampleShift, end_of_sample_test
+from sm_breaks.end_of_sample.andrews import andrews_test
+from validation.harness import NOISES, monte_carlo_error, noise, replicate
+from validation.pages import markdown
+
+ALPHA = 0.05
+DRAWS, SIZE_DRAWS, POWER_DRAWS = 1_000, 4_000, 400
+WINDOWS = {50: 5, 100: 10, 200: 10, 500: 10}
+SHIFT = 2.0
+_ANDREWS_NOISES = {"normal": {}, "t(3)": {"shocks": "t3"}, "AR(0.4)": {"ar": 0.4}}
+_MEASURES = [
+    "size, mean",
+    "size, regression",
+    "power",
+    "date: subsampling",
+    "empty",
+    "date: asymptotic",
+    "date: bootstrap",
+    "old mean",
+    "shift",
+]
+
+
+def _rejects(values: np.ndarray, window: int) -> bool:
+    return andrews_test(values, np.ones((len(values), 1)), window, "").pvalue <= ALPHA
+
+
+def size(rng: np.random.Generator, window: int, kind: str) -> bool:
+    return _rejects(noise(rng, 200 + window, **_ANDREWS_NOISES[kind]), window)
+
+
+def power(rng: np.random.Generator, shift: float, lasting: int) -> list[bool]:
+    values = noise(rng, 210)
+    values[-lasting:] += shift
+    results = EndOfSampleShift(values, window=10).fit()
+    lower, upper = results.conf_int(ALPHA).loc["level_1"]
+    return [results.break_test.pvalue <= ALPHA, not lower <= 0 <= upper]
+
+
+def everything(rng: np.random.Generator, n_stable: int, kind: str) -> list[bool]:
+    window = WINDOWS[n_stable]
+    nobs, count = n_stable + window, n_stable + rng.integers(window)
+    errors = noise(rng, nobs, **NOISES[kind])
+    design = np.column_stack([np.ones(nobs), noise(rng, nobs, ar=0.5)])
+    regression = OLS(errors + design.sum(axis=1), design).fit()
+    shifted = errors + SHIFT * (np.arange(nobs) >= count)
+    results = EndOfSampleShift(shifted, window=window).fit()
+    default, asymptotic, bootstrap = (
+        results.conf_set(ALPHA, method, n_sim=199, rng=rng)[0].breakpoints
+        for method in ("subsampling", "asymptotic", "bootstrap")
+    )
+    lower, upper = results.conf_int(ALPHA).to_numpy().T
+    return [
+        _rejects(errors, window),
+        end_of_sample_test(regression, window).pvalue <= ALPHA,
+        results.break_test.pvalue <= ALPHA,
+        count in default,
+        not len(default),
+        count in asymptotic,
+        count in bootstrap,
+        *((lower <= [0, SHIFT]) & (upper >= [0, SHIFT])),
+    ]
+
+
+def _size_table() -> str:
+    rows = [
+        {"window": window}
+        | {
+            kind: replicate(size, SIZE_DRAWS, window=window, kind=kind).mean()
+            for kind in _ANDREWS_NOISES
+        }
+        for window in (1, 5, 10)
+    ]
+    return markdown(pd.DataFrame(rows))
+
+
+def _power_table() -> str:
+    rows = [
+        {"shift": f"{shift:g}"}
+        | {
+            f"last {lasting}": "{:.2f} / {:.2f}".format(
+                *replicate(power, POWER_DRAWS, shift=shift, lasting=lasting).mean(0)
+            )
+            for lasting in (10, 5, 1)
+        }
+        for shift in (0.0, 1.0, 2.0, 4.0, 10.0, 100.0)
+    ]
+    return markdown(pd.DataFrame(rows))
+
+
+def _main_table() -> str:
+    rows = [
+        [kind, size, *replicate(everything, DRAWS, n_stable=size, kind=kind).mean(0)]
+        for kind in NOISES
+        for size in WINDOWS
+    ]
+    return markdown(pd.DataFrame(rows, columns=["noise", "T", *_MEASURES]))
+
+
+def report() -> str:
+    return f"""
+## A shift at the end of the sample
+
+Tests are at the 5% level, and sets and intervals at 95%. T counts the stable period.
+
+Andrews' test with no shift, at T = 200 ({SIZE_DRAWS:,} draws, Monte Carlo error
+{monte_carlo_error(ALPHA, SIZE_DRAWS):.4f}):
+
+{_size_table()}
+
+Rejections by Andrews' test, and by the interval for the shift leaving out zero, by the
+shift's size and how long it has lasted. The noise is white, T = 200 and the window 10
+({POWER_DRAWS} draws, error up to {monte_carlo_error(0.5, POWER_DRAWS):.3f}). Andrews'
+test looks at the window as a whole, so it is weak against a shift in the last row.
+
+{_power_table()}
+
+Size with no shift; then power and coverage with a shift of {SHIFT:g} innovation
+standard deviations, at a date drawn evenly from the window. The window is 5 at T = 50
+and 10 otherwise ({DRAWS:,} draws, error {monte_carlo_error(ALPHA, DRAWS):.3f} at 0.05
+or 0.95). A unit root and a shift in variance are outside the assumptions.
+
+{_main_table()}
+"""
