@@ -1,0 +1,217 @@
+"""One rank regression and the dates to try in it: all that its null depends on."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sm_breaks import _checks
+from sm_breaks.cointegration.terms import Terms, break_terms, seasonal_dummies
+
+MOST_UNKNOWN_BREAKS = 3
+DEFAULT_TRIM = 0.15
+# Two rows fix a regime's line, and a third leaves it a residual.
+FEWEST_ROWS = 3
+_SPARE_ROWS = 3
+_SETS_IN_A_BATCH = 30_000
+
+
+@dataclass(frozen=True)
+class Design:
+    """``length`` observations, of which the first ``lags + 1`` start the regression.
+
+    The dates are ``known``, or searched for each number of breaks in ``counts``:
+    on a ``grid`` of breakpoints if there is one, and otherwise within the ``trim``.
+    """
+
+    length: int
+    counts: tuple[int, ...]
+    known: tuple[int, ...] | None = None
+    grid: tuple[int, ...] | None = None
+    trim: int | float = DEFAULT_TRIM
+    trend: str = "kinked"
+    lags: int = 0
+    seasons: int = 0
+    impulse: bool = False
+
+    @property
+    def n_rows(self) -> int:
+        return self.length - self.lags - 1
+
+    @property
+    def impulses(self) -> int:
+        return self.lags + 1 if self.impulse else 0
+
+    @property
+    def is_search(self) -> bool:
+        return self.known is None
+
+    @property
+    def gap(self) -> int:
+        """The least distance between two dates of one set."""
+        if self.grid is not None or self.known is not None:
+            return 1
+        return max(_checks.shortest_regime(self.trim, self.length), 1)
+
+    def at(self, breakpoints: np.ndarray | list[int]) -> "Design":
+        known = tuple(map(int, breakpoints))
+        return replace(
+            self, counts=(len(known),), known=known, grid=None, trim=DEFAULT_TRIM
+        )
+
+    def candidates(self, n_breaks: int) -> np.ndarray:
+        """The breakpoints from which sets of ``n_breaks`` are made."""
+        if (given := self.grid if self.known is None else self.known) is not None:
+            return np.array(given, np.int64)
+        last = _checks.last_candidate(self.trim, self.length)
+        dates = np.arange(self.gap, min(last, self.length - 1) + 1)
+        if n_breaks < MOST_UNKNOWN_BREAKS:
+            return dates
+        return np.intersect1d(dates, np.arange(1, 20) * self.length // 20)
+
+    def n_sets(self, n_breaks: int) -> int:
+        if self.known is not None or not n_breaks:
+            return 1
+        dates = self.candidates(n_breaks)
+        following = np.searchsorted(dates, dates + self.gap)
+        ways = np.ones(len(dates) + 1)
+        for _ in range(n_breaks):
+            ways = np.append(ways[following][::-1].cumsum()[::-1], 0.0)
+        return int(ways[0])
+
+    def sets(self, n_breaks: int) -> Iterator[np.ndarray]:
+        """Every set of breakpoints, a row each, in batches of bounded size."""
+        dates = self.candidates(n_breaks)
+        if self.known is not None or not n_breaks:
+            yield dates[None, :n_breaks]
+            return
+        following = np.searchsorted(dates, dates + self.gap)
+        step = max(_SETS_IN_A_BATCH // len(dates) ** (n_breaks - 1), 1)
+        for first in range(0, len(dates), step):
+            chosen = np.arange(first, min(first + step, len(dates)))[:, None]
+            for _ in range(n_breaks - 1):
+                nearest = following[chosen[:, -1]]
+                rows, later = np.nonzero(np.arange(len(dates)) >= nearest[:, None])
+                chosen = np.column_stack([chosen[rows], later])
+            if len(chosen):
+                yield dates[chosen]
+
+    def terms(self, sets: np.ndarray, ahead: int = 0) -> Terms:
+        cuts = sets - self.lags - 1
+        return break_terms(cuts, self.n_rows + ahead, self.trend, self.impulses)
+
+    def seasonal(self) -> np.ndarray:
+        return seasonal_dummies(np.arange(self.lags + 1, self.length), self.seasons)
+
+    def n_regressors(self, dim: int, n_breaks: int) -> int:
+        breaks = n_breaks * (2 + self.impulses)
+        return 2 + max(self.seasons - 1, 0) + dim * (self.lags + 1) + breaks
+
+    def operations(self, dim: int) -> float:
+        """Roughly the multiplications that one sample takes."""
+        stable = self.n_regressors(dim, 0) - dim - 1
+        total = 0.0
+        for n_breaks in self.counts:
+            terms = n_breaks * (2 + self.impulses)
+            per_set = (terms + 2 * dim + 6) ** 3 / 4 + stable * terms * (terms + 8)
+            total += self.n_sets(n_breaks) * per_set
+            total += self.length * (stable + 2 * dim + 6) ** 2
+        return total
+
+    def shortfall(self, dim: int) -> str | None:
+        """Why this cannot be fitted to ``dim`` series; None if it can."""
+        most = max(self.counts)
+        needed = self.n_regressors(dim, most) + dim + _SPARE_ROWS
+        if self.n_rows < needed:
+            return (
+                f"The sample is too short: {dim} series with {self.lags} lag(s) and "
+                f"{most} break(s) need at least {needed + self.lags + 1} "
+                f"observations, and there are {self.length}"
+            )
+        if not self.n_sets(most):
+            among = "the grid" if self.grid is not None else f"trim={self.trim}"
+            return f"There is no room for {most} break(s) with {among}"
+        if most and (lacking := self._lacking_rows(most)):
+            where = "these dates" if self.known else f"trim={self.trim}"
+            return (
+                f"With {self.lags} lag(s) and {'this grid' if self.grid else where}, "
+                f"a regime is too short by {lacking} observation(s): the first needs "
+                f"{self.lags + 1 + FEWEST_ROWS}, and a later one "
+                f"{self.impulses + FEWEST_ROWS}"
+            )
+        return None
+
+    def _lacking_rows(self, most: int) -> int:
+        dates = self.candidates(min(count for count in self.counts if count))
+        later = [self.length - dates[-1]]
+        if most > 1:
+            later.append(max(np.diff(dates).min(), self.gap))
+        shortest = min(dates[0] - self.lags - 1, min(later) - self.impulses)
+        return max(FEWEST_ROWS - int(shortest), 0)
+
+    def most_lags(self, dim: int, limit: int) -> int:
+        """The most lags up to ``limit`` that can be fitted; -1 if not even none."""
+        low, high = -1, min(limit, self.length)
+        while low < high:
+            middle = (low + high + 1) // 2
+            fits = replace(self, lags=middle).shortfall(dim) is None
+            low, high = (middle, high) if fits else (low, middle - 1)
+        return low
+
+    def check(self, dim: int, setting: str = "lags") -> None:
+        """Refuse what cannot be fitted, with the changes that would work."""
+        problem = self.shortfall(dim)
+        if problem is None:
+            return
+        remedies = []
+        if (lags := self.most_lags(dim, self.lags)) >= 0:
+            remedies.append(f"{setting}={lags} or fewer")
+        if self.known is None and self.grid is None:
+            least = self.lags + 1 + FEWEST_ROWS
+            widest = self.length // (max(self.counts) + 1)
+            trims = range(min(self.gap, widest), least - 1, -1) or [least]
+            works = (t for t in trims if replace(self, trim=t).shortfall(dim) is None)
+            if (trim := next(works, None)) is not None:
+                share = math.ceil(1000 * trim / self.length) / 1000
+                remedies.append(f"trim={trim} observations (about {share:g})")
+        elif self.known != ():
+            remedies.append("dates further from each other and from the ends")
+        if self.known is None and self.trend == "kinked":
+            fewer = range(max(self.counts) - 1, 0, -1)
+            works = (q for q in fewer if not replace(self, counts=(q,)).shortfall(dim))
+            if (count := next(works, None)) is not None:
+                remedies.append(f"at most {count} break(s)")
+        raise ValueError(f"{problem}. Use {', or '.join([*remedies, 'more data'])}.")
+
+
+def grid_setting(grid: object) -> tuple[float, ...] | None:
+    return None if grid is None else fractions_setting("grid", grid)
+
+
+def fractions_setting(name: str, given: object) -> tuple[float, ...]:
+    """Distinct fractions of the sample, sorted."""
+    try:
+        values = np.sort(np.atleast_1d(np.asarray(given, float)))
+    except (TypeError, ValueError):
+        values = np.array([np.nan])
+    inside = values.ndim == 1 and bool(np.all((values > 0) & (values < 1)))
+    if not inside or np.any(np.diff(values) == 0):
+        raise ValueError(
+            f"{name} must hold distinct fractions between 0 and 1, such as "
+            f"[0.25, 0.5, 0.75]; got {given!r}."
+        )
+    return tuple(values.tolist())
+
+
+def check_breaks(trend: str, counts: tuple[int, ...], is_search: bool) -> None:
+    if trend == "curved" and counts != (2,):
+        raise ValueError(
+            "A curved trend has exactly two breaks, where the curve starts and ends. "
+            "Give two dates or none, or use trend='kinked'."
+        )
+    if is_search and max(counts) > MOST_UNKNOWN_BREAKS:
+        raise ValueError(
+            f"At most {MOST_UNKNOWN_BREAKS} unknown dates can be searched; got "
+            f"{max(counts)}. Known dates may be more."
+        )
