@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from sm_breaks.report.columns import info_dict
     from sm_breaks.simulation.distribution import NullDistribution
     from sm_breaks.simulation.hypothesis import HypothesisTest
+    from sm_breaks.trend.deterministic import BreakTerm
     from sm_breaks.trend.model import BrokenTrend
     from sm_breaks.trend.results import BrokenTrendResults
 
@@ -38,6 +39,7 @@ _HOMES = {
     "BaiPerronResults": "regression.results",
     "BreakCointegration": "cointegration.model",
     "BreakCointegrationResults": "cointegration.results",
+    "BreakTerm": "trend.deterministic",
     "BreakUnitRoot": "cointegration.model",
     "BreakUnitRootResults": "cointegration.results",
     "BreakWarning": "_checks",
@@ -62,6 +64,7 @@ __all__ = [
     "BaiPerronResults",
     "BreakCointegration",
     "BreakCointegrationResults",
+    "BreakTerm",
     "BreakUnitRoot",
     "BreakUnitRootResults",
     "BreakWarning",

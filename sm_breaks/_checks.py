@@ -110,6 +110,10 @@ def last_candidate(trim: int | float, nobs: int) -> int:
     return nobs - trim if isinstance(trim, int) else share_of(1 - trim, nobs)
 
 
+class TooMuchWorkError(ValueError):
+    """A search or simulation was refused for its size."""
+
+
 def within_work_limit(operations: float, what: str, remedy: str) -> None:
     """Refuse, before it starts, a search that would run for a very long time."""
     setting = os.environ.get(WORK_SETTING, DEFAULT_MAX_WORK)
@@ -120,7 +124,7 @@ def within_work_limit(operations: float, what: str, remedy: str) -> None:
             f"{WORK_SETTING} must be a number such as 1e13; got {setting!r}."
         ) from None
     if operations > limit:
-        raise ValueError(
+        raise TooMuchWorkError(
             f"{what} would take about {operations:.1e} operations, above the limit "
             f"of {limit:.1e}. {remedy}, or lift the limit with the environment "
             f"variable {WORK_SETTING} (--max-work on the command line)."

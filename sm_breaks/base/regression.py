@@ -69,7 +69,7 @@ class BreakRegressionResults(Findings, OLSResults):
     @classmethod
     def _create(
         cls, specification: Any, options: dict[str, Any], estimate: dict[str, Any]
-    ) -> "BreakResultsWrapper":
+    ) -> Any:
         model = cls._regression(specification, estimate)
         results = cls(model, fit_scaled(model), model.normalized_cov_params)
         results._attach(specification, options, estimate)

@@ -1,0 +1,281 @@
+"""The broken-trend model: its specification, and the options of a fit."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sm_breaks import _checks
+from sm_breaks.base.formula import INTERCEPT
+from sm_breaks.base.model import BreakModel, refuse_unknown
+from sm_breaks.data.sample import (
+    Sample,
+    as_floats,
+    check_names,
+    first_redundant,
+    known_breakpoints,
+    read_sample,
+)
+from sm_breaks.numerics.dating import RHO_GRID
+from sm_breaks.numerics.terms import TERMS, stable_rows, term_names, with_breaks
+from sm_breaks.simulation import runs
+from sm_breaks.trend.analysis import Analysis, regime_gap
+from sm_breaks.trend.noise import detrended, is_exact
+from sm_breaks.trend.null import SHORTEST_SAMPLE
+from sm_breaks.trend.perron_yabu import candidate_range, most_lags
+from sm_breaks.trend.results import BrokenTrendResults
+
+_DEFAULT_MAX_BREAKS = 5
+_SPARE_ROWS = 4
+_METHOD_GRIDS = {
+    "hybrid": RHO_GRID,
+    "levels": (0.0,),
+    "differences": (1.0,),
+    "ar": (0.0,),
+}
+
+
+def _check_design(sample: Sample, kind: str, known: list[int] | None) -> None:
+    nobs, names = sample.nobs, sample.exog_names
+    if nobs < SHORTEST_SAMPLE + len(names):
+        raise ValueError(
+            f"The sample is too short: {nobs} observations, and a broken trend with "
+            f"{len(names)} regressor(s) needs at least {SHORTEST_SAMPLE + len(names)}."
+        )
+    stable = stable_rows(nobs, sample.exog)
+    if names:
+        # Compared uncentred, so that a constant column is not left as rounding error.
+        trend = with_breaks(stable[:2], known or [], kind)
+        redundant = first_redundant(np.column_stack([trend.T, sample.exog]), 1e-13)
+        if redundant is not None:
+            raise ValueError(
+                f"The regressor {names[redundant - len(trend)]!r} is a combination of "
+                "the constant, the trend, any known breaks and the regressors before "
+                "it. Leave it out: the model adds its own constant and trend."
+            )
+        check_names(names, {"const", "trend", *term_names(kind, min(nobs, 1000))})
+    if is_exact(detrended(sample.endog, stable), sample.endog):
+        raise ValueError(
+            f"{sample.name!r} lies exactly on a straight line"
+            f"{' plus its regressors' * bool(names)}: it has no noise and no break. "
+            "Pass a series that varies around its trend."
+        )
+
+
+def _room_for_breaks(sample: Sample, kind: str, trim: int | float) -> tuple[int, int]:
+    """How many breaks the trim allows, and how many the degrees of freedom do."""
+    nobs, n_dates = sample.nobs, len(candidate_range(kind, trim, sample.nobs))
+    if n_dates == 0:
+        raise ValueError(
+            f"trim={trim} leaves no date to try in {nobs} observations. The largest "
+            f"that works is {nobs // 2}."
+        )
+    spare = nobs - 2 - len(sample.exog_names) - _SPARE_ROWS
+    return (n_dates - 1) // regime_gap(trim, nobs) + 1, spare // len(TERMS[kind])
+
+
+class BrokenTrend(BreakModel):
+    """A linear trend that may break, in noise that may have a unit root.
+
+    .. math::
+
+        y_t = a + c t + \\sum_i [\\ell_i 1(t > b_i) + s_i (t - b_i)_+]
+              + x_t' \\beta + u_t
+
+    Parameters
+    ----------
+    endog : array_like
+        An evenly spaced series; daily data run in trading time.
+    exog : array_like, optional
+        Regressors whose coefficients do not break. The constant and the trend are
+        added for you.
+    kind : {"both", "level", "slope"}
+        What changes at a break. "slope" keeps the trend joined.
+    n_breaks : int or "sequential", optional
+        "sequential" lets Kejriwal and Perron's tests choose. By default, as many as
+        were given, or else one.
+    max_breaks : int
+        The most that "sequential" may choose. Up to 5, it shrinks to what fits.
+    break_dates : label or list of labels, optional
+        Known breaks, each as the last observation of the old regime.
+    breakpoints : int or list of int, optional
+        Known breaks, each as the number of observations before it.
+    trim : float or int
+        The shortest regime, as a share of the sample or as a count.
+    missing : {"raise", "drop"}
+        "drop" trims missing values at the ends. Inside the sample they are refused,
+        except in daily data.
+
+    References
+    ----------
+    Harvey and Leybourne (2014) for the dates, Perron and Yabu (2009) for Exp-W, and
+    Kejriwal and Perron (2010) for the number of breaks.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> from sm_breaks import BrokenTrend
+    >>> nile = sm.datasets.nile.load_pandas().data.set_index("year")["volume"]
+    >>> results = BrokenTrend(nile).fit()
+    >>> int(results.break_dates[0]), round(results.break_test.statistic, 4)
+    (1898, 9.0746)
+    """
+
+    kind: str
+    n_breaks: int | str
+    max_breaks: int
+    breakpoints: list[int] | None
+    trim: int | float
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        kind: str = "both",
+        n_breaks: int | str | None = None,
+        max_breaks: int = _DEFAULT_MAX_BREAKS,
+        break_dates: Any = None,
+        breakpoints: Any = None,
+        trim: float = 0.15,
+        missing: str = "raise",
+        **unknown: Any,
+    ) -> None:
+        refuse_unknown(BrokenTrend.__init__, unknown)
+        _checks.choice("kind", kind, TERMS)
+        trim = _checks.trim_setting(trim)
+        max_breaks = _checks.count("max_breaks", max_breaks, 1)
+        sample = read_sample(endog, exog, missing=missing)
+        known = known_breakpoints(sample.index, break_dates, breakpoints, least=2)
+        if n_breaks is None:
+            n_breaks = 1 if known is None else len(known)
+        n_breaks = _checks.count_or_choice("n_breaks", n_breaks, ["sequential"])
+        if known is not None and n_breaks != len(known):
+            raise ValueError(
+                f"n_breaks is {n_breaks!r}, but {len(known)} known break(s) were "
+                "given. Leave n_breaks out."
+            )
+        _check_design(sample, kind, known)
+        by_trim, by_rows = _room_for_breaks(sample, kind, trim)
+        most = by_rows if known else min(by_trim, by_rows)
+        name, asked = "n_breaks", n_breaks
+        if isinstance(asked, str):
+            name, asked = "max_breaks", max_breaks * (max_breaks > _DEFAULT_MAX_BREAKS)
+        if asked > most:
+            remedy = ", or use a smaller trim" * (most < by_rows)
+            raise ValueError(
+                f"{name}={asked} is too many for {sample.nobs} observations with "
+                f"trim={trim}. The largest that works is {most}{remedy}."
+            )
+        super().__init__(
+            sample,
+            kind=kind,
+            n_breaks=n_breaks,
+            max_breaks=min(max_breaks, most),
+            breakpoints=known or None,
+            trim=trim,
+        )
+
+    @classmethod
+    def _from_frames(cls, endog: pd.Series, exog: pd.DataFrame, **kwargs: Any) -> Any:
+        return cls(endog, exog.drop(columns=INTERCEPT, errors="ignore"), **kwargs)
+
+    def _lag_setting(self, max_lags: Any) -> int | None:
+        max_lags = _checks.optional_count("max_lags", max_lags)
+        if max_lags is None:
+            return None
+        nobs, known = self._sample.nobs, self.breakpoints
+        n_terms = len(TERMS[self.kind]) * len(known or [0])
+        latest = known[0] if known else candidate_range(self.kind, self.trim, nobs)[-1]
+        most = min(
+            most_lags(nobs, 2 + n_terms + self._sample.exog.shape[1]), latest - 2
+        )
+        if max_lags > most:
+            raise ValueError(
+                f"max_lags={max_lags} is too many for this sample. The largest that "
+                f"works is {most}."
+            )
+        return max_lags
+
+    def fit(
+        self,
+        *,
+        method: str = "hybrid",
+        rho_grid: Any = None,
+        max_lags: int | None = None,
+        ic: str = "bic",
+        alpha: float = 0.05,
+        pvalue: str = "table",
+        n_sim: int | None = None,
+        rng: Any = None,
+        n_jobs: int | None = None,
+        **unknown: Any,
+    ) -> BrokenTrendResults:
+        """Date the breaks, and estimate the trend by feasible GLS.
+
+        Tests and confidence sets are computed when they are first used.
+
+        Parameters
+        ----------
+        method : {"hybrid", "levels", "differences", "ar"}
+            The date estimator. "hybrid" minimises the SSR over dates and over
+            quasi-differences, and suits any root.
+        rho_grid : array_like, optional
+            The quasi-differences that "hybrid" tries, between -1 and 1.
+        max_lags : int, optional
+            The longest autoregression tried; by default 12 (T/100)^(1/4).
+        ic : {"bic", "aic"}
+            What chooses its order.
+        alpha : float
+            The level of each test under ``n_breaks="sequential"``.
+        pvalue : {"table", "asymptotic", "bootstrap"}
+            "table" is for this sample size, and simulates where no table covers the
+            case. "bootstrap" allows for fat tails, changing variance and a random
+            walk observed with noise.
+        n_sim : int, optional
+            Draws to simulate, in place of the tables. By default 9,999, or 999 for
+            the bootstrap.
+        rng : int or Generator, optional
+            Without one, a fixed seed is used.
+        n_jobs : int, optional
+            Workers for simulations. The results do not depend on it.
+
+        Returns
+        -------
+        BrokenTrendResults
+        """
+        refuse_unknown(BrokenTrend.fit, unknown)
+        _checks.choice("method", method, _METHOD_GRIDS)
+        options = {
+            "method": method,
+            "rho_grid": _rho_setting(rho_grid, method),
+            "max_lags": self._lag_setting(max_lags),
+            "ic": _checks.choice("ic", ic, ("bic", "aic")),
+            "alpha": _checks.level(alpha),
+            "pvalue": _checks.choice(
+                "pvalue", pvalue, ("table", "asymptotic", "bootstrap")
+            ),
+            "n_sim": runs.draws_setting(n_sim),
+            "seed": runs.seed_from(rng),
+            "n_jobs": runs.jobs_setting(n_jobs),
+        }
+        estimate, tests = Analysis(self, options).estimate()
+        for note in estimate["notes"]:
+            _checks.warn(note)
+        results = BrokenTrendResults._create(self, options, estimate)
+        results._memo.update({f"test {name}": test for name, test in tests.items()})
+        return results
+
+
+def _rho_setting(rho_grid: Any, method: str) -> list[float]:
+    if rho_grid is None:
+        return list(_METHOD_GRIDS[method])
+    if method != "hybrid":
+        raise ValueError(f"rho_grid belongs to method='hybrid', not {method!r}.")
+    grid = np.unique(as_floats(rho_grid, "rho_grid"))
+    if len(grid) == 0 or not np.all((grid > -1) & (grid <= 1)):
+        raise ValueError(
+            f"rho_grid must hold values above -1 and up to 1, such as [0, 0.5, 1]; "
+            f"got {rho_grid!r}."
+        )
+    return grid.tolist()

@@ -1,0 +1,172 @@
+"""The summary of a broken-trend fit, and what it warns of."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sm_breaks import _checks
+from sm_breaks.numerics.terms import TERMS
+from sm_breaks.report import tables
+from sm_breaks.report.summary import Report
+from sm_breaks.simulation.hypothesis import pvalue_phrase
+from sm_breaks.trend.analysis import CHANGES, step_name
+from sm_breaks.trend.noise import NoisyWalk
+
+if TYPE_CHECKING:
+    from sm_breaks.trend.results import BrokenTrendResults
+
+_TEST_LABELS = {"exp_wald": "Exp-W (0 vs 1)", "t_lambda": "t-lambda", "wald": "Wald"}
+_OUTLYING_SHOCK = 3.0
+
+
+def _test_label(name: str) -> str:
+    if name in _TEST_LABELS:
+        return _TEST_LABELS[name]
+    more, fewer = name.removeprefix("exp_wald(").removesuffix(")").split("|")
+    return f"Exp-W ({fewer} vs {more})"
+
+
+def _short(value: float) -> str:
+    return f"{float(f'{value:.3g}'):g}"
+
+
+def _changes(results: "BrokenTrendResults") -> str:
+    """What the one break did, such as 'the level fell by 283'."""
+    terms = TERMS[results.specification.kind]
+    return " and ".join(
+        f"the {term} {'rose' if size > 0 else 'fell'} by {_short(abs(size))}"
+        + " a period" * (term == "slope")
+        for term, size in zip(terms, results.params[2:], strict=False)
+    )
+
+
+def _conclusion(results: "BrokenTrendResults", alpha: float) -> str:
+    model, test, count = results.specification, results.break_test, results.n_breaks
+    level, pvalue = f"at the {tables.percent(alpha)} level", pvalue_phrase(test)
+    dates = tables.listed([results._sample.label(b - 1) for b in results.breakpoints])
+    if test.pvalue > alpha:
+        if model.breakpoints:
+            return f"No break after {dates} is supported {level} ({pvalue})."
+        below = "; what follows is only the best-fitting candidate" * bool(count)
+        return f"No break in the trend is supported {level} ({pvalue}){below}."
+    if count == 0:
+        return f"No break was fitted, but the data support one {level} ({pvalue})."
+    if count == 1:
+        return f"The trend broke after {dates} ({pvalue}): {_changes(results)}."
+    steps = [results.tests.get(step_name(n)) for n in range(count)]
+    supported = next(
+        (n for n, s in enumerate(steps) if not s or s.pvalue > alpha), count
+    )
+    if model.breakpoints:
+        return f"The trend broke after one or more of {dates} ({pvalue})."
+    if supported == count:
+        return f"The trend broke {count} times, after {dates} ({pvalue} for the first test)."
+    return (
+        f"The trend broke ({pvalue}), but {level} the tests support only {supported} "
+        f"of the {count} breaks fitted, which follow {dates}."
+    )
+
+
+def _one_shock_note(results: "BrokenTrendResults") -> list[str]:
+    """Under a unit root, a level break that is no more than one large difference."""
+    kind = results.specification.kind
+    if results.rho < 1 or kind == "slope":
+        return []
+    for i, count in enumerate(results.breakpoints):
+        ratios = np.abs(results.tvalues[2 + i * len(TERMS[kind]) :][: len(TERMS[kind])])
+        if ratios[0] > _OUTLYING_SHOCK and ratios[0] == ratios.max():
+            return [
+                "One outlying difference, in "
+                f"{results._sample.label(count)}, drives this result. With a unit root, "
+                "fat tails produce such jumps without any break: check with "
+                "pvalue='bootstrap', or test the slope alone with kind='slope'."
+            ]
+    return []
+
+
+def _doubts(results: "BrokenTrendResults", alpha: float) -> list[str]:
+    """Reasons not to take the headline test at its word."""
+    if results._estimate["perfect"]:
+        return []
+    notes, rejects = [], results.break_test.pvalue <= alpha
+    if rejects and results._options["pvalue"] != "bootstrap":
+        notes += _one_shock_note(results)
+        design = results._analysis.design(results.breakpoints)
+        if NoisyWalk.fit(results._sample.endog, design).is_likely:
+            notes.append(
+                "The series could be a random walk observed with noise, in which this "
+                "test finds breaks far too often. Accept the break only if it holds "
+                "with pvalue='bootstrap'."
+            )
+    second = results.tests.get("t_lambda")
+    if second is None or (second.pvalue <= alpha) == rejects:
+        return notes
+    if not rejects:
+        advice = "Only t-lambda rejects: take a change of slope as possible, not shown."
+    elif results.specification.kind == "both":
+        advice = (
+            "t-lambda looks only at the slope and finds no change in it: conclude "
+            "that the level shifted, if anything, and try kind='level'."
+        )
+    else:
+        advice = (
+            "t-lambda is the less powerful, and the harder to fool: take the break as "
+            "unconfirmed unless it holds with pvalue='bootstrap'."
+        )
+    return [*notes, f"The two tests disagree. {advice}"]
+
+
+def _method_notes(results: "BrokenTrendResults", has_sets: bool) -> list[str]:
+    model, notes = results.specification, []
+    if model.n_breaks == "sequential":
+        steps = len(results._estimate["path"])
+        notes.append(
+            "Breaks were added while the test for one more rejected at "
+            f"{tables.percent(results._options['alpha'])}."
+            + " The regimes are then too short to test."
+            * (steps == results.n_breaks < model.max_breaks)
+        )
+    if not results.exact:
+        notes.append("The dates come from a refined search, not an exhaustive one.")
+    if results.n_breaks and not has_sets:
+        notes.append(
+            "The confidence sets would take too long for this sample; raise "
+            f"{_checks.WORK_SETTING} to get them."
+        )
+    source = results.break_test.source
+    either = ", under stationary or integrated noise" * source.startswith(
+        ("table", "sim")
+    )
+    notes.append(f"P-value from the {source}{either}.")
+    as_known = " They treat the break dates as known." * bool(results.n_breaks)
+    return [*notes, results.cov_kwds["description"].rstrip(".") + "." + as_known]
+
+
+def trend_report(results: "BrokenTrendResults", alpha: float) -> Report:
+    model, sample = results.specification, results._sample
+    sets = results._reported_sets(alpha)
+    dating = f"{results._options['method']}, trim {model.trim:g}"
+    noise = "unit root" if results.rho == 1 else f"stationary, rho = {results.rho:.2f}"
+    facts = [
+        *tables.sample_facts(sample),
+        ("Break in", CHANGES[model.kind]),
+        ("Dating", "known" if model.breakpoints else dating),
+        ("Noise taken as", noise),
+    ]
+    return Report(
+        "Broken Trend Results",
+        facts,
+        _conclusion(results, alpha),
+        [
+            tables.dates_table(
+                sample, results.breakpoints, () if model.breakpoints else sets
+            ),
+            tables.tests_table({_test_label(k): t for k, t in results.tests.items()}),
+            tables.coefficients_table(results, alpha),
+        ],
+        [
+            *results._notes,
+            *_doubts(results, alpha),
+            *_method_notes(results, bool(sets)),
+        ],
+    )
