@@ -17,12 +17,12 @@ from sm_breaks.simulation.distribution import (
     least_favourable,
 )
 from sm_breaks.trend.noise import (
-    NoisyWalk,
     detrended,
     is_exact,
     noise_root,
     remaining_dynamics,
 )
+from sm_breaks.trend.noisy_walk import noisy_walk
 from sm_breaks.trend.null import Case, Simulation, distribution
 from sm_breaks.trend.perron_yabu import candidate_range
 
@@ -78,7 +78,7 @@ def _worlds(case: Case, series: np.ndarray) -> list[_World]:
     dynamics = remaining_dynamics(filtered, case.setting)
     shocks = lfilter(dynamics, 1, filtered)
     worlds = [_World(case, shocks, np.convolve([1, -root], dynamics))]
-    theta = NoisyWalk.fit(series, design).plausible_theta
+    theta = noisy_walk(series, stable, design)
     if theta is not None:
         worlds.append(_World(case, shocks, np.array([1.0, -1.0]), (1.0, theta)))
     return worlds

@@ -1,11 +1,9 @@
-"""The noise around a broken trend: its root, its dynamics and its likely kind."""
+"""The noise around a broken trend: its root and its dynamics."""
 
 import inspect
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.fft import dst
 from statsmodels.regression.linear_model import yule_walker
 
 from sm_breaks.numerics.autoregression import (
@@ -15,7 +13,7 @@ from sm_breaks.numerics.autoregression import (
     lag_penalty,
 )
 from sm_breaks.numerics.linear import orthonormalise
-from sm_breaks.numerics.terms import TERMS, quasi_difference
+from sm_breaks.numerics.terms import TERMS
 from sm_breaks.trend.perron_yabu import WaldSetting, unit_root_cutoffs
 
 # statsmodels 0.15 warns unless it is told which form to return.
@@ -24,8 +22,6 @@ _AS_TUPLE: dict[str, Any] = {
     for name in inspect.signature(yule_walker).parameters
     if "object" in name
 }
-_ROOTS = np.r_[np.linspace(-0.9, 0.9, 19), 0.95, 0.98, 1]
-_MOVING_AVERAGES = np.linspace(-1, 0, 41)
 
 
 def detrended(series: np.ndarray, design: np.ndarray) -> np.ndarray:
@@ -78,44 +74,3 @@ def remaining_dynamics(filtered: np.ndarray, setting: WaldSetting) -> np.ndarray
         return np.ones(1)
     coefficients = yule_walker(filtered, order, "mle", demean=False, **_AS_TUPLE)[0]
     return np.r_[1, -coefficients]
-
-
-def _restricted_likelihood(columns: np.ndarray, log_determinant: float) -> float:
-    """Of whitened regressors and then the series, up to a constant."""
-    pivots = np.abs(np.diag(np.linalg.qr(columns, mode="r"))) + 1e-300
-    spare = len(columns) - len(pivots) + 1
-    return -spare * np.log(pivots[-1]) - np.log(pivots[:-1]).sum() - log_determinant / 2
-
-
-@dataclass(frozen=True)
-class NoisyWalk:
-    """Restricted likelihoods of differences e_t + theta e_{t-1}, by theta.
-
-    They are relative to that of the best AR(1). At theta = 0 the noise is a random
-    walk, at -1 it is white, and between them it is a walk observed with error.
-    """
-
-    likelihoods: np.ndarray
-
-    @classmethod
-    def fit(cls, series: np.ndarray, design: np.ndarray) -> "NoisyWalk":
-        """``design`` has a row for each regressor, the constant first."""
-        columns = np.vstack([design, series - series[0]]).T
-        # The sine transform makes the covariance of any MA(1) diagonal.
-        waves = dst(np.diff(columns[:, 1:], axis=0), type=1, axis=0, norm="ortho")
-        cosines = np.cos(np.pi * np.arange(1, len(series)) / len(series))
-        walks = []
-        for theta in _MOVING_AVERAGES:
-            variances = 1 + theta**2 + 2 * theta * cosines
-            whitened = waves / np.sqrt(variances)[:, None]
-            walks.append(_restricted_likelihood(whitened, np.log(variances).sum()))
-        rivals = [walks[-1]]
-        for root in _ROOTS[:-1]:
-            whitened = quasi_difference(columns, root)
-            whitened[0] *= np.sqrt(1 - root**2)
-            rivals.append(_restricted_likelihood(whitened, -np.log(1 - root**2)))
-        return cls(np.array(walks) - max(rivals))
-
-    @property
-    def theta(self) -> float:
-        return float(_MOVING_AVERAGES[self.likelihoods.argmax()])

@@ -10,7 +10,7 @@ from sm_breaks.report import tables
 from sm_breaks.report.summary import Report
 from sm_breaks.simulation.hypothesis import pvalue_phrase
 from sm_breaks.trend.analysis import CHANGES, step_name
-from sm_breaks.trend.noise import NoisyWalk
+from sm_breaks.trend.noisy_walk import noisy_walk
 
 if TYPE_CHECKING:
     from sm_breaks.trend.results import BrokenTrendResults
@@ -91,8 +91,9 @@ def _doubts(results: "BrokenTrendResults", alpha: float) -> list[str]:
     notes, rejects = [], results.break_test.pvalue <= alpha
     if rejects and results._options["pvalue"] != "bootstrap":
         notes += _one_shock_note(results)
-        design = results._analysis.design(results.breakpoints)
-        if NoisyWalk.fit(results._sample.endog, design).is_likely:
+        analysis = results._analysis
+        design = analysis.design(results.breakpoints)
+        if noisy_walk(analysis.series, analysis.stable, design) is not None:
             notes.append(
                 "The series could be a random walk observed with noise, in which this "
                 "test finds breaks far too often. Accept the break only if it holds "
