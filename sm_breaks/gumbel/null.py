@@ -1,6 +1,7 @@
 """The distributions of the statistics and estimates when the law is Gumbel's."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from sm_breaks.simulation import runs
 from sm_breaks.simulation.distribution import NullDistribution, from_draws
 
 FEWEST_VALUES = 3
-_VALUES_IN_A_BLOCK = 50_000
+# Arrays this small stay in the cache and are reused by the allocator.
+_VALUES_IN_A_BLOCK = 16_000
 _OPERATIONS_PER_VALUE = 50
 # Beyond this size the estimates' errors keep their shape and shrink as 1/sqrt(n).
 _SETTLED_SIZE = 2_000
@@ -67,6 +69,7 @@ def _draws(
     return runs.simulate(sampler, n_sim, seed, n_jobs)
 
 
+@lru_cache(maxsize=4 * len(STATISTICS))
 def null_distribution(
     name: str, sampler: GumbelSampler, n_sim: int | None, seed: int, n_jobs: int | None
 ) -> NullDistribution:

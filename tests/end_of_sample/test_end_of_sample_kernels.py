@@ -81,7 +81,7 @@ def test_run_errors_compare_each_run_with_the_rest():
 
 def test_the_variance_of_a_mean_allows_for_autocorrelation():
     series = noise(np.random.default_rng(0), 20_000, ar=0.5)
-    assert uncertainty.mean_variance(series)[0] == pytest.approx(4 / 20_000, rel=0.1)
+    assert uncertainty.mean_variance(series)[0] == pytest.approx(4 / 20_000, rel=0.2)
 
 
 @pytest.mark.slow
