@@ -4,20 +4,39 @@ import math
 import os
 import sys
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral, Real
 from typing import Any
 
 WORK_SETTING = "SM_BREAKS_MAX_WORK"
 DEFAULT_MAX_WORK = 1e12
 
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
 
 class BreakWarning(UserWarning):
     """A result was computed but deserves doubt. The summary repeats the note."""
 
 
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather what `warn` is given. Unlike `warnings.catch_warnings`, this is safe
+    in threads."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
+
+
 def warn(message: str) -> None:
     """Emit a `BreakWarning` that points at the caller's own line."""
+    if (messages := _collected.get()) is not None:
+        messages.append(message)
+        return
     frame, level = sys._getframe(), 1
     package = os.path.dirname(__file__)
     while frame.f_back and frame.f_code.co_filename.startswith(package):

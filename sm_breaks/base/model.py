@@ -13,6 +13,7 @@ from sm_breaks import _checks, _restore
 from sm_breaks.base import formula as formulas
 from sm_breaks.data.plain import from_plain, to_plain
 from sm_breaks.data.sample import Sample, as_floats, time_order
+from sm_breaks.simulation.hypothesis import HypothesisTest
 
 FORMAT_VERSION = 1
 
@@ -159,6 +160,11 @@ class BreakModel(Model):
                 f"({', '.join(names)}); got shape {rows.shape}."
             )
         return rows
+
+    def _headline(self, **fit_kwds: Any) -> tuple[Any, HypothesisTest]:
+        """The breakpoints and the headline test: all that a batch keeps of a fit."""
+        results = self.fit(**fit_kwds)
+        return results.breakpoints, results.break_test
 
     def _state(self) -> dict[str, Any]:
         return to_plain(

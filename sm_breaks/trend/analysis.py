@@ -104,6 +104,9 @@ class Analysis:
             rho = noise_root(residuals, self.setting(self.nobs, len(found)), found)
         searched = len(found) and not model.breakpoints
         has_rho = searched and not self.criterion.lagged
+        notes += self._doubts(found) if searched else []
+        for note in notes:
+            _checks.warn(note)
         return {
             "breakpoints": found,
             "rho": rho,
@@ -111,7 +114,7 @@ class Analysis:
             "exact": dates.exact,
             "perfect": perfect,
             "path": path,
-            "notes": notes + (self._doubts(found) if searched else []),
+            "notes": notes,
         }, tests
 
     def _choose_number(

@@ -19,6 +19,7 @@ from sm_breaks.data.sample import (
 from sm_breaks.numerics.dating import RHO_GRID
 from sm_breaks.numerics.terms import TERMS, stable_rows, term_names, with_breaks
 from sm_breaks.simulation import runs
+from sm_breaks.simulation.hypothesis import HypothesisTest
 from sm_breaks.trend.analysis import Analysis, regime_gap
 from sm_breaks.trend.noise import detrended, is_exact
 from sm_breaks.trend.null import SHORTEST_SAMPLE
@@ -27,6 +28,7 @@ from sm_breaks.trend.results import BrokenTrendResults
 
 _DEFAULT_MAX_BREAKS = 5
 _SPARE_ROWS = 4
+_PVALUES = ("table", "asymptotic", "bootstrap")
 _METHOD_GRIDS = {
     "hybrid": RHO_GRID,
     "levels": (0.0,),
@@ -244,6 +246,27 @@ class BrokenTrend(BreakModel):
         -------
         BrokenTrendResults
         """
+        analysis = self._analysis(
+            method, rho_grid, max_lags, ic, alpha, pvalue, n_sim, rng, n_jobs, **unknown
+        )
+        estimate, tests = analysis.estimate()
+        results = BrokenTrendResults._create(self, analysis.options, estimate)
+        results._memo.update({f"test {name}": test for name, test in tests.items()})
+        return results
+
+    def _analysis(
+        self,
+        method: str,
+        rho_grid: Any,
+        max_lags: int | None,
+        ic: str,
+        alpha: float,
+        pvalue: str,
+        n_sim: int | None,
+        rng: Any,
+        n_jobs: int | None,
+        **unknown: Any,
+    ) -> Analysis:
         refuse_unknown(BrokenTrend.fit, unknown)
         _checks.choice("method", method, _METHOD_GRIDS)
         options = {
@@ -252,19 +275,24 @@ class BrokenTrend(BreakModel):
             "max_lags": self._lag_setting(max_lags),
             "ic": _checks.choice("ic", ic, ("bic", "aic")),
             "alpha": _checks.level(alpha),
-            "pvalue": _checks.choice(
-                "pvalue", pvalue, ("table", "asymptotic", "bootstrap")
-            ),
+            "pvalue": _checks.choice("pvalue", pvalue, _PVALUES),
             "n_sim": runs.draws_setting(n_sim),
             "seed": runs.seed_from(rng),
             "n_jobs": runs.jobs_setting(n_jobs),
         }
-        estimate, tests = Analysis(self, options).estimate()
-        for note in estimate["notes"]:
-            _checks.warn(note)
-        results = BrokenTrendResults._create(self, options, estimate)
-        results._memo.update({f"test {name}": test for name, test in tests.items()})
-        return results
+        return Analysis(self, options)
+
+    def _headline(self, **fit_kwds: Any) -> tuple[Any, HypothesisTest]:
+        """Without the regression, which would take half of a batch's time."""
+        analysis = self._analysis(
+            **{**(BrokenTrend.fit.__kwdefaults__ or {}), **fit_kwds}
+        )
+        estimate, tests = analysis.estimate()
+        if self.breakpoints:
+            return self.breakpoints, analysis.known_dates()
+        return estimate["breakpoints"], tests.get(
+            "exp_wald"
+        ) or analysis.one_more_break([])
 
 
 def _rho_setting(rho_grid: Any, method: str) -> list[float]:

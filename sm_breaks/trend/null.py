@@ -20,13 +20,13 @@ from sm_breaks.simulation.distribution import (
     least_favourable,
 )
 from sm_breaks.simulation.store import Run, TablePlan, table
+from sm_breaks.trend.every_date import BreakRegressions
 from sm_breaks.trend.perron_yabu import (
     WaldSetting,
     candidate_range,
     default_lags,
     exp_averages,
 )
-from sm_breaks.trend.every_date import BreakRegressions
 from sm_breaks.trend.t_lambda import t_lambda
 
 SIZES = (20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 300, 500, 1000, 2000)
