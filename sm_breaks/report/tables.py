@@ -10,7 +10,7 @@ from sm_breaks.data.sample import Sample
 from sm_breaks.report.formats import Table
 from sm_breaks.simulation.hypothesis import HypothesisTest, pvalue_text
 
-_MOST_RANGES = 8
+_MOST_RANGES = 24
 
 
 def number(value: float, decimals: int = 4) -> str:
@@ -18,8 +18,10 @@ def number(value: float, decimals: int = 4) -> str:
     if np.isnan(value):
         return ""
     size = abs(value)
-    if size >= 1e7 or 0 < size < 10.0 ** (1 - decimals):
+    if size >= 1e7 or 0 < size < 1e-4:
         return f"{value:.2e}"
+    if 0 < size < 10.0 ** (2 - decimals):
+        return f"{value:#.3g}"
     spare = 7 - len(f"{size:.0f}")
     return f"{value + 0.0:.{min(decimals, max(spare, 0))}f}"
 
@@ -95,9 +97,7 @@ def coefficients_table(results: Any, alpha: float) -> Table:
             name,
             number(value),
             number(error),
-            number(ratio, 3)
-            if abs(ratio) >= 0.01
-            else f"{ratio:.3f}".replace("nan", ""),
+            f"{ratio:.3f}" if abs(ratio) < 1 else number(ratio, 3),
             "" if np.isnan(pvalue) else pvalue_text(pvalue),
             *map(number, interval),
         ]

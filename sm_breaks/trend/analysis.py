@@ -237,7 +237,8 @@ class Analysis:
             self.design([*found[:i], *found[i + 1 :]]),
             self.kind,
             self.free_range(found, i),
-            # Long autoregressions fitted at a wrong date would mask the break.
+            found[i],
+            # AIC overfits now and then, and each needless lag widens the set.
             lags // 2 if self.options["max_lags"] is None else lags,
             alpha,
             self.options["seed"],

@@ -6,8 +6,8 @@ coefficients and the SSR, the residuals are uniform on a sphere, so simulating t
 gives a p-value that does not depend on the size of the break.
 
 At a date far from a real break, the misfit passes for persistent noise and hides
-the break. So dates are first screened, by a conservative bound, with the
-autoregression of the estimated date.
+the break. So the order is chosen at the estimated date, and dates are first
+screened, by a conservative bound, with that date's autoregression.
 """
 
 import math
@@ -23,7 +23,12 @@ from sm_breaks.numerics.jit import kernel
 from sm_breaks.numerics.linear import add_multiple, dot, orthonormalise
 from sm_breaks.numerics.terms import TERMS, with_breaks
 from sm_breaks.simulation.runs import in_parallel
-from sm_breaks.trend.noise import detrended, is_exact, whitening_filter
+from sm_breaks.trend.noise import (
+    chosen_order,
+    corrected_autoregression,
+    detrended,
+    is_exact,
+)
 
 _DRAWS = 999
 _EXCEEDANCES_NEEDED = 20
@@ -111,6 +116,7 @@ class DateInversion:
     stable: np.ndarray
     kind: str
     candidates: np.ndarray
+    estimate: int
     max_lags: int
     alpha: float
     seed: int
@@ -145,6 +151,12 @@ class DateInversion:
         return weights
 
     @cached_property
+    def _order(self) -> int:
+        design = with_breaks(self.stable, [self.estimate], self.kind)
+        # BIC keeps too few lags for moving-average noise, and the sets under-cover.
+        return chosen_order(detrended(self.series, design), self.max_lags, "aic")
+
+    @cached_property
     def _hopeless_share(self) -> float:
         """Bonferroni's bound on the share of the SSR that another date can explain."""
         n_terms = len(TERMS[self.kind])
@@ -156,15 +168,17 @@ class DateInversion:
         design = with_breaks(self.stable, [date], self.kind)
         residuals, poly = detrended(self.series, design), np.ones(1)
         if not is_exact(residuals, self.series):
-            poly = whitening_filter(residuals, self.max_lags, self.kind, date)
+            poly = corrected_autoregression(residuals, self._order, self.kind, [date])[
+                0
+            ]
         rows = lfilter(poly, 1, np.vstack([design, self.series - self.series[0]]))
         basis, stable = rows[:-1], rows[: len(self.stable)]
         orthonormalise(basis, len(basis))
         return poly, basis, rows[-1] - stable @ rows[-1] @ stable
 
-    def screened(self, estimate: int) -> np.ndarray:
+    def screened(self) -> np.ndarray:
         """The candidates that are not hopeless under the estimate's own filter."""
-        poly, basis, series = self._whitened(estimate)
+        poly, basis, series = self._whitened(self.estimate)
         weights = self._gain_weights(poly, basis[: len(self.stable)])
         gains, total = np.zeros(len(series)), series @ series
         best = _largest_gain(series, poly, weights, gains)
@@ -190,8 +204,8 @@ class DateInversion:
     def _kept(self, dates: np.ndarray) -> list[int]:
         return [date for date in dates.tolist() if self.keeps(date)]
 
-    def confidence_set(self, estimate: int, n_jobs: int | None) -> list[int]:
-        dates, nobs = self.screened(estimate), len(self.series)
+    def confidence_set(self, n_jobs: int | None) -> list[int]:
+        dates, nobs = self.screened(), len(self.series)
         _checks.within_work_limit(
             float(nobs) * _OPERATIONS_PER_PAIR * max(len(dates), 5 * self.n_sim),
             f"A confidence set among {len(dates):,} plausible dates",
@@ -200,4 +214,4 @@ class DateInversion:
         chunks = np.array_split(dates, 1 + len(dates) * nobs // 500_000)
         tasks = [(chunk,) for chunk in chunks]
         found = in_parallel(self._kept, tasks, n_jobs=n_jobs, label="Testing each date")
-        return [estimate, *(date for kept in found for date in kept)]
+        return [self.estimate, *(date for kept in found for date in kept)]

@@ -37,39 +37,33 @@ def is_exact(residuals: np.ndarray, series: np.ndarray) -> bool:
     return bool(residuals @ residuals <= len(series) * rounding**2)
 
 
-def _corrected_autoregression(
-    residuals: np.ndarray, setting: WaldSetting, breakpoints: Any
+def chosen_order(values: np.ndarray, max_lags: int, ic: str) -> int:
+    return best_order(values, max_lags, lag_penalty(ic, len(values) - max_lags))
+
+
+def corrected_autoregression(
+    residuals: np.ndarray, order: int, kind: str, breakpoints: Any
 ) -> tuple[np.ndarray, float]:
-    """The coefficients and their sum, after Roy and Fuller's correction."""
-    nobs, lags = len(residuals), setting.max_lags
-    order = max(1, best_order(residuals, lags, lag_penalty(setting.ic, nobs - lags)))
+    """The polynomial (1, -a_1, ..., -a_p) and the sum of the a's, after Roy and
+    Fuller's correction for having fitted a trend with these breaks."""
+    nobs, order = len(residuals), max(order, 1)
     coefficients, response, root, error, _ = fit_autoregression(residuals, order)
-    dates = np.array([breakpoints], dtype=int)
-    cutoff = unit_root_cutoffs(setting.kind, dates, nobs)[0]
-    n_terms = 2 + len(TERMS[setting.kind]) * len(breakpoints)
+    cutoff = unit_root_cutoffs(kind, np.array([breakpoints], dtype=int), nobs)[0]
+    n_terms = 2 + len(TERMS[kind]) * len(breakpoints)
     corrected = corrected_root(root, error, nobs, order, n_terms, cutoff)
-    return coefficients + response * (corrected - root), corrected
+    return np.append(1, response * (root - corrected) - coefficients), corrected
 
 
 def noise_root(residuals: np.ndarray, setting: WaldSetting, breakpoints: Any) -> float:
     """Perron and Yabu's root for feasible GLS: exactly one if it is near one."""
-    root = _corrected_autoregression(residuals, setting, breakpoints)[1]
+    order = chosen_order(residuals, setting.max_lags, setting.ic)
+    root = corrected_autoregression(residuals, order, setting.kind, breakpoints)[1]
     return 1.0 if len(residuals) * (root - 1) ** 2 <= 1 else root
-
-
-def whitening_filter(
-    residuals: np.ndarray, max_lags: int, kind: str, date: int
-) -> np.ndarray:
-    """The lag polynomial (1, -a_1, ..., -a_p) that leaves the noise nearly white."""
-    # BIC keeps too few lags for moving-average noise, and the sets then under-cover.
-    setting = WaldSetting(kind, max_lags, "aic")
-    return np.r_[1, -_corrected_autoregression(residuals, setting, [date])[0]]
 
 
 def remaining_dynamics(filtered: np.ndarray, setting: WaldSetting) -> np.ndarray:
     """The stationary lag polynomial of what quasi-differencing has left."""
-    penalty = lag_penalty(setting.ic, len(filtered) - setting.max_lags)
-    order = best_order(filtered, setting.max_lags, penalty)
+    order = chosen_order(filtered, setting.max_lags, setting.ic)
     if order == 0:
         return np.ones(1)
     coefficients = yule_walker(filtered, order, "mle", demean=False, **_AS_TUPLE)[0]

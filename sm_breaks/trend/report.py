@@ -30,14 +30,19 @@ def _short(value: float) -> str:
     return f"{float(f'{value:.3g}'):g}"
 
 
-def _changes(results: "BrokenTrendResults") -> str:
-    """What the one break did, such as 'the level fell by 283'."""
+def _changes(results: "BrokenTrendResults", alpha: float) -> str:
+    """What the one break clearly did, such as 'the level fell by 283'."""
     terms = TERMS[results.specification.kind]
-    return " and ".join(
+    sizes, clear = results.params[2:], results.pvalues[2 : 2 + len(terms)] <= alpha
+    changes = " and ".join(
         f"the {term} {'rose' if size > 0 else 'fell'} by {_short(abs(size))}"
         + " a period" * (term == "slope")
-        for term, size in zip(terms, results.params[2:], strict=False)
+        for term, size, shown in zip(terms, sizes, clear, strict=False)
+        if shown or not clear.any()
     )
+    if clear.any() and not clear.all():
+        return f"{changes}, with no clear change in {terms[clear.argmin()]}"
+    return changes
 
 
 def _conclusion(results: "BrokenTrendResults", alpha: float) -> str:
@@ -52,7 +57,7 @@ def _conclusion(results: "BrokenTrendResults", alpha: float) -> str:
     if count == 0:
         return f"No break was fitted, but the data support one {level} ({pvalue})."
     if count == 1:
-        return f"The trend broke after {dates} ({pvalue}): {_changes(results)}."
+        return f"The trend broke after {dates} ({pvalue}): {_changes(results, alpha)}."
     steps = [results.tests.get(step_name(n)) for n in range(count)]
     supported = next(
         (n for n, s in enumerate(steps) if not s or s.pvalue > alpha), count
@@ -106,8 +111,8 @@ def _doubts(results: "BrokenTrendResults", alpha: float) -> list[str]:
         advice = "Only t-lambda rejects: take a change of slope as possible, not shown."
     elif results.specification.kind == "both":
         advice = (
-            "t-lambda looks only at the slope and finds no change in it: conclude "
-            "that the level shifted, if anything, and try kind='level'."
+            "t-lambda looks only at the slope and finds no change in it, so any break "
+            "is more likely one of level: try kind='level'."
         )
     else:
         advice = (

@@ -58,10 +58,12 @@ class BrokenTrendResults(BreakRegressionResults):
         # A perfect fit leaves rounding error, against which zeros would be significant.
         variance = max(variance, (1e-11 * np.ptp(self.model.endog)) ** 2)
         self._estimate |= {"dynamics": dynamics, "shock_variance": variance}
+        order = len(dynamics) - 1
+        left = f", allowing for an AR({order}) in its residuals" if order else ""
         self._use_covariance(
             variance * gls.sandwich(self.model.pinv_wexog, self.rho, dynamics),
             "autoregressive",
-            f"Standard errors allow for AR({len(dynamics) - 1}) in what GLS leaves.",
+            f"Standard errors are from feasible GLS{left}.",
             use_t=True,
         )
 
@@ -163,7 +165,7 @@ class BrokenTrendResults(BreakRegressionResults):
             if self.specification.breakpoints:
                 return date_set(self._sample.index, [found[i]], alpha, "known")
             inversion = self._analysis.inversion(found, i, alpha)
-            dates = inversion.confidence_set(found[i], self._options["n_jobs"])
+            dates = inversion.confidence_set(self._options["n_jobs"])
             return date_set(self._sample.index, dates, alpha, "inversion")
 
         return self._remember(
