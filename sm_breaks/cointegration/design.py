@@ -1,8 +1,9 @@
 """One rank regression and the dates to try in it: all that its null depends on."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,8 @@ class Design:
     """``length`` observations, of which the first ``lags + 1`` start the regression.
 
     The dates are ``known``, or searched for each number of breaks in ``counts``:
-    on a ``grid`` of breakpoints if there is one, and otherwise within the ``trim``.
+    on a ``grid`` of breakpoints if there is one, and otherwise within the ``trim``,
+    taking every ``stride``-th date.
     """
 
     length: int
@@ -34,6 +36,7 @@ class Design:
     lags: int = 0
     seasons: int = 0
     impulse: bool = False
+    stride: int = 1
 
     @property
     def n_rows(self) -> int:
@@ -54,11 +57,13 @@ class Design:
             return 1
         return max(_checks.shortest_regime(self.trim, self.length), 1)
 
-    def at(self, breakpoints: np.ndarray | list[int]) -> "Design":
+    def at(self, breakpoints: np.ndarray | Sequence[int]) -> "Design":
+        """The same regression at known dates."""
         known = tuple(map(int, breakpoints))
-        return replace(
-            self, counts=(len(known),), known=known, grid=None, trim=DEFAULT_TRIM
-        )
+        fixed = replace(self, known=known, grid=None, trim=DEFAULT_TRIM)
+        if not known:
+            return replace(fixed, counts=(0,), trend="kinked", impulse=False)
+        return replace(fixed, counts=(len(known),))
 
     def candidates(self, n_breaks: int) -> np.ndarray:
         """The breakpoints from which sets of ``n_breaks`` are made."""
@@ -67,8 +72,15 @@ class Design:
         last = _checks.last_candidate(self.trim, self.length)
         dates = np.arange(self.gap, min(last, self.length - 1) + 1)
         if n_breaks < MOST_UNKNOWN_BREAKS:
-            return dates
+            return dates[:: self.stride]
         return np.intersect1d(dates, np.arange(1, 20) * self.length // 20)
+
+    def free_range(self, found: Sequence[int], i: int) -> np.ndarray:
+        """The candidates for break ``i``, with the others where they are."""
+        dates = self.candidates(len(found))
+        first = found[i - 1] + self.gap if i else 0
+        last = found[i + 1] - self.gap if i + 1 < len(found) else self.length
+        return dates[(dates >= first) & (dates <= last)]
 
     def n_sets(self, n_breaks: int) -> int:
         if self.known is not None or not n_breaks:
@@ -185,12 +197,25 @@ class Design:
         raise ValueError(f"{problem}. Use {', or '.join([*remedies, 'more data'])}.")
 
 
-def grid_setting(grid: object) -> tuple[float, ...] | None:
-    return None if grid is None else fractions_setting("grid", grid)
+def make_design(
+    length: int,
+    counts: tuple[int, ...],
+    known: Sequence[int] | None,
+    grid: Sequence[int] | None,
+    **regression: Any,
+) -> Design:
+    """A design without the settings that it ignores, so that equal ones match."""
+    candidates = None if grid is None else tuple(sorted(set(grid)))
+    design = Design(length, counts, grid=candidates, **regression)
+    if counts == (0,):
+        return design.at([])
+    return design if known is None else design.at(known)
 
 
-def fractions_setting(name: str, given: object) -> tuple[float, ...]:
+def fractions_setting(name: str, given: Any) -> tuple[float, ...] | None:
     """Distinct fractions of the sample, sorted."""
+    if given is None:
+        return None
     try:
         values = np.sort(np.atleast_1d(np.asarray(given, float)))
     except (TypeError, ValueError):
@@ -204,14 +229,33 @@ def fractions_setting(name: str, given: object) -> tuple[float, ...]:
     return tuple(values.tolist())
 
 
-def check_breaks(trend: str, counts: tuple[int, ...], is_search: bool) -> None:
-    if trend == "curved" and counts != (2,):
+def refuse_grid_with_dates(grid: Sized | None, known: Sized | None) -> None:
+    if grid is not None and known is not None:
+        raise ValueError("A grid is for unknown dates: give the dates or the grid.")
+
+
+def break_counts(
+    n_breaks: int | str | None, max_breaks: int, known: Sized | None, trend: str
+) -> tuple[int, ...]:
+    """The numbers of breaks to try."""
+    if known is not None and n_breaks not in (None, len(known)):
+        raise ValueError(
+            f"n_breaks is {n_breaks!r}, but {len(known)} date(s) were given. Leave "
+            "n_breaks out."
+        )
+    if known is not None:
+        n_breaks = len(known)
+    elif n_breaks is None:
+        n_breaks = 2 if trend == "curved" else 1
+    if trend == "curved" and n_breaks != 2:
         raise ValueError(
             "A curved trend has exactly two breaks, where the curve starts and ends. "
             "Give two dates or none, or use trend='kinked'."
         )
-    if is_search and max(counts) > MOST_UNKNOWN_BREAKS:
+    most = n_breaks if isinstance(n_breaks, int) else max_breaks
+    if known is None and most > MOST_UNKNOWN_BREAKS:
         raise ValueError(
-            f"At most {MOST_UNKNOWN_BREAKS} unknown dates can be searched; got "
-            f"{max(counts)}. Known dates may be more."
+            f"At most {MOST_UNKNOWN_BREAKS} breaks can have unknown dates; got "
+            f"{most}. With known dates there can be more."
         )
+    return (most,) if isinstance(n_breaks, int) else tuple(range(most + 1))

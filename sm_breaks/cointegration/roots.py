@@ -53,11 +53,11 @@ def _prepare(
     for k in range(len(tails)):
         step, ramp, square = 0.0, 0.0, 0.0
         for back in range(n):
-            t = np.uint64(n - 1 - back)
-            step += rows[k, t]
+            at = np.uint64(n - 1 - back)
+            step += rows[k, at]
             square += 2 * ramp + step
             ramp += step
-            tails[k, 0, t], tails[k, 1, t], tails[k, 2, t] = step, ramp, square
+            tails[k, 0, at], tails[k, 1, at], tails[k, 2, at] = step, ramp, square
 
 
 @kernel(fastmath=REORDER_SUMS, forceinline=True)

@@ -1,0 +1,322 @@
+"""Unit-root and cointegration tests around a trend that breaks."""
+
+from typing import Any
+
+from sm_breaks import _checks
+from sm_breaks.base.model import refuse_unknown
+from sm_breaks.cointegration import regression, statistics
+from sm_breaks.cointegration.results import (
+    BreakCointegrationResults,
+    BreakUnitRootResults,
+)
+from sm_breaks.cointegration.specification import RankModel, fit_options
+from sm_breaks.data.sample import read_sample
+
+
+class BreakUnitRoot(RankModel):
+    """Test for a unit root against stationarity around a broken trend.
+
+    The differences are regressed on a constant, a step at each break and their own
+    lags. The test asks whether a trend, a ramp at each break and the lagged level
+    add anything, and rejects for large values.
+
+    Parameters
+    ----------
+    endog : array_like
+        One series, evenly spaced. Dates are taken from a pandas index.
+    lags : int, optional
+        The number of lagged differences. By default ``ic`` chooses it.
+    max_lags : int, optional
+        The most that may be chosen; by default 12 (T/100)^(1/4), if there is room.
+    ic : {"bic", "aic", "hqic"}
+    trend : {"kinked", "curved"}
+        A line in each regime; or a line, a parabola and a line, with two breaks.
+    n_breaks : {0, 1, 2, 3, "unknown"}, optional
+        By default as many as the known dates, or else one (two if curved).
+        "unknown" gives the F-type statistic for up to ``max_breaks``.
+    max_breaks : int
+    break_dates, breakpoints : sequence, optional
+        Known breaks, as the last label of each old regime or as counts of rows.
+    trim : float or int
+        The shortest regime of a search, as a fraction or a count.
+    grid : sequence of float, optional
+        The candidate dates as fractions of the sample, searched whatever the trim.
+        By default every date, or twentieths for three breaks.
+    seasons : int
+        The periods in a year, for centred seasonal dummies.
+    impulse : bool
+        Whether to dummy out the first ``lags + 1`` rows of each new regime. Use it
+        if the level may jump at a break even with a unit root.
+    missing : {"raise", "drop"}
+        Whether missing values at the ends are refused or left out.
+
+    See Also
+    --------
+    BreakCointegration : The same test for several series.
+    BrokenTrend : Whether and when the trend breaks, with or without a unit root.
+
+    References
+    ----------
+    Kunitomo, N. and Sato, S. (1995). Tables of limiting distributions useful for
+    testing unit roots and co-integration with multiple structural breaks.
+    Discussion paper 95-F-35, University of Tokyo.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> from sm_breaks import BreakUnitRoot
+    >>> nile = sm.datasets.nile.load_pandas().data.set_index("year")["volume"]
+    >>> res = BreakUnitRoot(nile).fit()
+    >>> int(res.break_dates[0]), res.pvalue < 0.01
+    (1898, True)
+    """
+
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        lags: int | None = None,
+        max_lags: int | None = None,
+        ic: str = "bic",
+        trend: str = "kinked",
+        n_breaks: int | str | None = None,
+        max_breaks: int = 3,
+        break_dates: Any = None,
+        breakpoints: Any = None,
+        trim: float = 0.15,
+        grid: Any = None,
+        seasons: int = 0,
+        impulse: bool = False,
+        missing: str = "raise",
+        **unknown: Any,
+    ) -> None:
+        refuse_unknown(BreakUnitRoot.__init__, unknown)
+        super().__init__(
+            read_sample(endog, missing=missing),
+            lags=lags,
+            max_lags=max_lags,
+            ic=ic,
+            trend=trend,
+            n_breaks=n_breaks,
+            max_breaks=max_breaks,
+            break_dates=break_dates,
+            breakpoints=breakpoints,
+            trim=trim,
+            grid=grid,
+            seasons=seasons,
+            impulse=impulse,
+        )
+
+    def _test_names(self, dating: Any) -> list[str]:
+        """The tests that this model has, the headline first."""
+        if dating is not None:
+            _checks.choice("dating", dating, ("hybrid", "sup"))
+        if not self._design(0).is_search:
+            return ["known_dates"]
+        if self.trend == "kinked" and self.n_breaks in (1, 2):
+            return ["at_hybrid_dates", "supremum"][:: -1 if dating == "sup" else 1]
+        if dating == "hybrid":
+            raise ValueError(
+                "dating='hybrid' is for one or two breaks in a kinked trend. Use "
+                "dating='sup', or pass known dates."
+            )
+        return ["supremum"]
+
+    def fit(
+        self,
+        *,
+        form: str = "lr",
+        dating: str | None = None,
+        n_sim: int | None = None,
+        rng: Any = None,
+        n_jobs: int | None = None,
+        **unknown: Any,
+    ) -> BreakUnitRootResults:
+        """Find the dates and compute the statistics. P-values follow on first use.
+
+        Parameters
+        ----------
+        form : {"lr", "wald", "lm"}
+            n ln(1 + l), n l or n l/(1 + l), where 1 + l is the ratio of the two
+            regressions' sums of squared residuals.
+        dating : {"hybrid", "sup"}, optional
+            The headline test at unknown dates. "hybrid", the default for one or two
+            kinked breaks, tests at the dates of `BrokenTrend` and allows a kink under
+            the null. "sup" takes the largest statistic over the dates, and does not.
+        n_sim : int, optional
+            Simulate this many draws of this very regression, and use no table.
+        rng : int or Generator, optional
+            By default a fixed seed.
+        n_jobs : int, optional
+            The number of joblib workers. It does not change the result.
+
+        Returns
+        -------
+        BreakUnitRootResults
+        """
+        refuse_unknown(BreakUnitRoot.fit, unknown)
+        names = self._test_names(dating)
+        options = fit_options(form, n_sim, rng, n_jobs) | {"dating": dating}
+        levels, dated = statistics.standardised(self._series), None
+        if "at_hybrid_dates" in names:
+            found = statistics.hybrid_sets(levels, self._design(0))[0].tolist()
+            dated = regression.latest_exact(levels.T, self._design(0), found)
+        design, searches = self._with_lags(levels, dated), {}
+        for name in names:
+            where = design.at(dated) if dated and name == "at_hybrid_dates" else design
+            searches[name] = statistics.supremum(levels, where, form)._asdict()
+        breakpoints = searches[names[0]]["breakpoints"][0][0]
+        estimate = {
+            "lags": design.lags,
+            "nobs": design.n_rows,
+            "searches": searches,
+            "breakpoints": breakpoints,
+            "rho": regression.autoregressive_root(levels.T, design.at(breakpoints)),
+            "notes": self._fit_notes(levels, design.at(breakpoints)),
+        }
+        results = BreakUnitRootResults(self, options, estimate)
+        for name in names:
+            results._null(name == "at_hybrid_dates").check_work()
+        return results
+
+
+class BreakCointegration(RankModel):
+    """Test the cointegrating rank of several series whose trends break.
+
+    This is Johansen's test with the trend and a ramp at each break restricted to
+    the cointegrating relations, and with the constant and the steps left free.
+
+    Parameters
+    ----------
+    endog : array_like
+        A column for each series, evenly spaced. Dates are taken from a pandas index.
+    lags : int, optional
+        The number of lagged differences. By default ``ic`` chooses it.
+    max_lags : int, optional
+        The most that may be chosen; by default 12 (T/100)^(1/4), if there is room.
+    ic : {"bic", "aic", "hqic"}
+    trend : {"kinked", "curved"}
+        A line in each regime; or a line, a parabola and a line, with two breaks.
+    n_breaks : {0, 1, 2, 3, "unknown"}, optional
+        By default as many as the known dates, or else one (two if curved).
+        "unknown" gives the F-type statistics for up to ``max_breaks``.
+    max_breaks : int
+    break_dates, breakpoints : sequence, optional
+        Known breaks, as the last label of each old regime or as counts of rows.
+        Without them the null allows no break, and a real one inflates the rank.
+    trim : float or int
+        The shortest regime of a search, as a fraction or a count.
+    grid : sequence of float, optional
+        The candidate dates as fractions of the sample, searched whatever the trim.
+        By default every date, or twentieths for three breaks.
+    seasons : int
+        The periods in a year, for centred seasonal dummies.
+    impulse : bool
+        Whether to dummy out the first ``lags + 1`` rows of each new regime, as
+        Johansen, Mosconi and Nielsen (2000) do. Use it if the levels may jump.
+    missing : {"raise", "drop"}
+        Whether missing values at the ends are refused or left out.
+
+    See Also
+    --------
+    BreakUnitRoot : One series, with a test that allows a break under the null.
+
+    References
+    ----------
+    Kunitomo, N. and Sato, S. (1995). Tables of limiting distributions useful for
+    testing unit roots and co-integration with multiple structural breaks.
+    Discussion paper 95-F-35, University of Tokyo.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> from sm_breaks import BreakCointegration
+    >>> denmark = sm.datasets.danish_data.load_pandas().data
+    >>> series = denmark[["lrm", "lry", "ibo", "ide"]]
+    >>> res = BreakCointegration(series, lags=1, n_breaks=0).fit()
+    >>> res.trace["statistic"].round(2).tolist()
+    [59.51, 26.64, 10.75, 2.13]
+    """
+
+    def __init__(
+        self,
+        endog: Any,
+        *,
+        lags: int | None = None,
+        max_lags: int | None = None,
+        ic: str = "bic",
+        trend: str = "kinked",
+        n_breaks: int | str | None = None,
+        max_breaks: int = 3,
+        break_dates: Any = None,
+        breakpoints: Any = None,
+        trim: float = 0.15,
+        grid: Any = None,
+        seasons: int = 0,
+        impulse: bool = False,
+        missing: str = "raise",
+        **unknown: Any,
+    ) -> None:
+        refuse_unknown(BreakCointegration.__init__, unknown)
+        super().__init__(
+            read_sample(endog, missing=missing, several=True),
+            lags=lags,
+            max_lags=max_lags,
+            ic=ic,
+            trend=trend,
+            n_breaks=n_breaks,
+            max_breaks=max_breaks,
+            break_dates=break_dates,
+            breakpoints=breakpoints,
+            trim=trim,
+            grid=grid,
+            seasons=seasons,
+            impulse=impulse,
+        )
+
+    def fit(
+        self,
+        *,
+        form: str = "lr",
+        alpha: float = 0.05,
+        dating: str | None = None,
+        n_sim: int | None = None,
+        rng: Any = None,
+        n_jobs: int | None = None,
+        **unknown: Any,
+    ) -> BreakCointegrationResults:
+        """Compute the statistics for every null rank. P-values follow on first use.
+
+        Parameters
+        ----------
+        form : {"lr", "wald", "lm"}
+            Each root l counts as n ln(1 + l), n l or n l/(1 + l).
+        alpha : float
+            The level of the trace tests that select the rank.
+        dating : {"sup"}, optional
+            Unknown dates always use the supremum.
+        n_sim : int, optional
+            Simulate this many draws of this very regression, and use no table.
+        rng : int or Generator, optional
+            By default a fixed seed.
+        n_jobs : int, optional
+            The number of joblib workers. It does not change the result.
+
+        Returns
+        -------
+        BreakCointegrationResults
+        """
+        refuse_unknown(BreakCointegration.fit, unknown)
+        if dating is not None:
+            _checks.choice("dating", dating, ["sup"])
+        options = fit_options(form, n_sim, rng, n_jobs)
+        options["alpha"] = _checks.level(alpha)
+        levels = statistics.standardised(self._series)
+        design = self._with_lags(levels, None)
+        estimate: dict[str, Any] = {"lags": design.lags, "nobs": design.n_rows}
+        results = BreakCointegrationResults(self, options, estimate)
+        results._null().check_work()
+        found = statistics.supremum(levels, design, form)
+        estimate["search"] = found._asdict()
+        estimate["notes"] = self._fit_notes(levels, design.at(found.breakpoints[0][0]))
+        return results

@@ -1,0 +1,82 @@
+"""The statistics of independent random walks, computed as they are on data."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sm_breaks.cointegration import statistics
+from sm_breaks.cointegration.design import Design
+from sm_breaks.cointegration.statistics import FORMS
+
+_OPERATIONS_IN_A_BLOCK = 3e9
+_VALUES_IN_A_BLOCK = 100_000
+# What dating costs, in the units of Design.operations.
+_DATING_PER_SAMPLE, _DATING_PER_SET = 4e5, 1_000
+
+
+@dataclass(frozen=True)
+class RankSampler:
+    """Draws with the axes of `statistics.suprema_at_rank_zero`.
+
+    With ``hybrid``, each walk is dated and then tested at those dates alone.
+    """
+
+    design: Design
+    dims: tuple[int, ...]
+    forms: tuple[str, ...] = FORMS
+    hybrid: bool = False
+    label = "Simulating random walks"
+
+    @property
+    def operations(self) -> float:
+        """Roughly the multiplications that one draw takes."""
+        if not self.hybrid:
+            return sum(map(self.design.operations, self.dims))
+        sets = self.design.n_sets(self.design.counts[0]) + self.design.length
+        return _DATING_PER_SAMPLE + _DATING_PER_SET * sets
+
+    @property
+    def block(self) -> int:
+        affordable = int(_OPERATIONS_IN_A_BLOCK / self.operations)
+        return max(1, min(affordable, _VALUES_IN_A_BLOCK // self.design.length))
+
+    def walks(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        steps = rng.standard_normal((max(self.dims), size, self.design.length))
+        return steps.cumsum(axis=2).swapaxes(0, 1)
+
+    def measure(self, walks: np.ndarray, *designs: Design) -> list[np.ndarray]:
+        """The statistics in each of several regressions with the same candidates."""
+        if not self.hybrid:
+            return [
+                statistics.suprema_at_rank_zero(walks, design, self.dims, self.forms)
+                for design in designs
+            ]
+        sets, found = statistics.hybrid_sets(walks[:, 0], self.design), []
+        for design in designs:
+            roots = statistics.roots_at_own_dates(walks[:, 0], design, sets)
+            values = [
+                statistics.from_roots(roots, design.n_rows, form)[..., 0]
+                for form in self.forms
+            ]
+            found.append(np.stack(values, axis=1)[:, None, None])
+        return found
+
+    def __call__(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        return self.measure(self.walks(rng, size), self.design)[0]
+
+
+@dataclass(frozen=True)
+class PairedSampler(RankSampler):
+    """The same walks with the design's lags and seasons, and then without them.
+
+    The pair makes a last axis.
+    """
+
+    def __call__(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        plain = replace(self.design, lags=0, seasons=0)
+        return np.stack(self.measure(self.walks(rng, size), self.design, plain), -1)
+
+
+def reported(draws: np.ndarray, dims: tuple[int, ...]) -> np.ndarray:
+    """Drop the axis of the number of breaks, by the F-type statistic if need be."""
+    return statistics.over_counts(draws, dims) if draws.shape[1] > 1 else draws[:, 0]

@@ -1,0 +1,157 @@
+"""What the two rank models share: their settings, and the steps of a fit."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sm_breaks import _checks
+from sm_breaks.base.model import BreakModel
+from sm_breaks.cointegration import design as designs
+from sm_breaks.cointegration import regression, statistics
+from sm_breaks.cointegration.design import MOST_UNKNOWN_BREAKS, Design
+from sm_breaks.cointegration.terms import TRENDS
+from sm_breaks.data.sample import Sample, known_breakpoints
+from sm_breaks.simulation import runs
+
+_EXACT_FIT = (
+    "The broken trend and the past leave no residual in a series, or in a combination "
+    "of them. The test assumes noise, so its statistic and p-value mean little."
+)
+
+
+def fit_options(form: Any, n_sim: Any, rng: Any, n_jobs: Any) -> dict[str, Any]:
+    return {
+        "form": _checks.choice("form", form, statistics.FORMS),
+        "n_sim": runs.draws_setting(n_sim),
+        "seed": runs.seed_from(rng),
+        "n_jobs": runs.jobs_setting(n_jobs),
+    }
+
+
+class RankModel(BreakModel):
+    """A sample of one series or several, and the rank regression to fit to it."""
+
+    lags: int | None
+    max_lags: int | None
+    ic: str
+    trend: str
+    n_breaks: int | str
+    max_breaks: int
+    breakpoints: list[int] | None
+    trim: int | float
+    grid: tuple[float, ...] | None
+    seasons: int
+    impulse: bool
+
+    def __init__(self, sample: Sample, **given: Any) -> None:
+        super().__init__(sample, **self._checked(sample, **given))
+        # The default number of breaks adapts to a short sample or a wide trim.
+        if self.n_breaks == "unknown" and self.max_breaks == MOST_UNKNOWN_BREAKS:
+            while self.max_breaks > 1 and self._longest_design().shortfall(self._dim):
+                self.max_breaks = self._settings["max_breaks"] = self.max_breaks - 1
+        design = self._longest_design()
+        design.check(self._dim, "max_lags" if self.lags is None else "lags")
+        self._check_data(self._design(self.lags or 0))
+
+    @staticmethod
+    def _checked(sample: Sample, **given: Any) -> dict[str, Any]:
+        trend, n_breaks = _checks.choice("trend", given["trend"], TRENDS), None
+        if given["n_breaks"] is not None:
+            n_breaks = _checks.count_or_choice(
+                "n_breaks", given["n_breaks"], ["unknown"]
+            )
+        known = known_breakpoints(
+            sample.index,
+            given["break_dates"],
+            given["breakpoints"],
+            designs.FEWEST_ROWS,
+        )
+        most = _checks.count("max_breaks", given["max_breaks"], 1)
+        counts = designs.break_counts(n_breaks, most, known, trend)
+        grid = designs.fractions_setting("grid", given["grid"])
+        designs.refuse_grid_with_dates(grid, known)
+        if (seasons := _checks.count("seasons", given["seasons"])) == 1:
+            raise ValueError(
+                "seasons is the number of periods in a year, such as 4 or 12, or 0 "
+                "for no seasonal dummies; got 1."
+            )
+        return {
+            "lags": _checks.optional_count("lags", given["lags"]),
+            "max_lags": _checks.optional_count("max_lags", given["max_lags"]),
+            "ic": _checks.choice("ic", given["ic"], regression.CRITERIA),
+            "trend": trend,
+            "n_breaks": counts[0] if n_breaks is None else n_breaks,
+            "max_breaks": most,
+            "breakpoints": known or None,
+            "trim": _checks.trim_setting(given["trim"]),
+            "grid": grid,
+            "seasons": seasons,
+            "impulse": _checks.flag("impulse", given["impulse"]),
+        }
+
+    @property
+    def _series(self) -> np.ndarray:
+        """A column for each series."""
+        return self._sample.endog.reshape(self._sample.nobs, -1)
+
+    @property
+    def _dim(self) -> int:
+        return len(self._sample.endog_names)
+
+    def _design(self, lags: int) -> Design:
+        nobs, grid = self._sample.nobs, self.grid
+        return designs.make_design(
+            nobs,
+            designs.break_counts(
+                self.n_breaks, self.max_breaks, self.breakpoints, self.trend
+            ),
+            self.breakpoints,
+            None if grid is None else [_checks.share_of(f, nobs) for f in grid],
+            trim=self.trim,
+            trend=self.trend,
+            lags=lags,
+            seasons=self.seasons,
+            impulse=self.impulse,
+        )
+
+    def _longest_design(self) -> Design:
+        """With the most lags that the user asked for."""
+        return self._design((self.max_lags or 0) if self.lags is None else self.lags)
+
+    def _check_data(self, design: Design) -> None:
+        regression.check_series(self._series, self._sample.endog_names, design)
+        _checks.within_work_limit(
+            design.operations(self._dim),
+            f"Searching {design.n_sets(max(design.counts)):,} sets of dates",
+            "Pass a grid, a larger trim or known dates",
+        )
+
+    def _with_lags(self, levels: np.ndarray, dated: list[int] | None) -> Design:
+        """The design with its lags. ``dated`` are breakpoints found from the data.
+
+        A break that is left out looks like autocorrelation, and so does one that a
+        search found in a random walk. So a lag must be wanted both ways.
+        """
+        if self.lags is not None:
+            return self._design(self.lags)
+        most = self.max_lags
+        if most is None:
+            most = regression.usual_max_lags(self._design(0), self._dim)
+        widest = self._design(most)
+        choices = [self.breakpoints or [], *([dated] if dated else [])]
+        lags = min(
+            regression.choose_lags(levels.T, widest.at(dates), self.ic)
+            for dates in choices
+        )
+        design = replace(widest, lags=lags)
+        if lags:
+            self._check_data(design)
+        return design
+
+    @staticmethod
+    def _fit_notes(levels: np.ndarray, design: Design) -> list[str]:
+        if not regression.fits_exactly(levels.T, design):
+            return []
+        _checks.warn(_EXACT_FIT)
+        return [_EXACT_FIT]

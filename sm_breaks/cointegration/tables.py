@@ -1,0 +1,113 @@
+"""Which searches have shipped tables, and how those are built and read."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+from sm_breaks.cointegration.design import DEFAULT_TRIM, Design
+from sm_breaks.cointegration.samplers import RankSampler, reported
+from sm_breaks.cointegration.statistics import FORMS, KNOWN_VARIANCE, STATISTICS
+from sm_breaks.simulation import store
+from sm_breaks.simulation.distribution import NullDistribution, between_sizes
+
+_NAME = "kunitomo_sato"
+_SEED = 1995
+_DIMS = (1, 2, 3, 4, 5)
+# Draws by sample length. Multiples of 20 make the trim and the twentieths exact.
+_ONE_DATE = dict.fromkeys((60, 80, 100, 140, 200, 400), 40_000)
+_ONE_DATE |= {800: 20_000, 2000: 20_000}
+_SEVERAL_DATES = dict.fromkeys((60, 80, 100, 140), 20_000)
+_SEVERAL_DATES |= {200: 15_000, 400: 10_000}
+# The paper's 400 steps follow a starting value.
+_PAPER_LENGTH = 401
+
+
+def _key(design: Design, hybrid: bool, dim: int, form: str, statistic: str) -> str:
+    search = "hybrid" if hybrid else design.trend
+    counts = "".join(map(str, design.counts))
+    return f"{search} {counts} {design.length} {dim} {form} {statistic}"
+
+
+def _columns(
+    draws: np.ndarray, sampler: RankSampler, searches: list[tuple[int, ...]]
+) -> np.ndarray:
+    place = sampler.design.counts.index
+    parts = [reported(draws[:, list(map(place, s))], sampler.dims) for s in searches]
+    columns = np.stack(parts, axis=1)
+    columns[:, :, 0, :, 1] = np.nan  # with one series, the max is the trace
+    return columns
+
+
+def _run(
+    sampler: RankSampler, draws: int, searches: list[tuple[int, ...]]
+) -> store.Run:
+    keys = [
+        _key(replace(sampler.design, counts=counts), sampler.hybrid, *case)
+        for counts in searches
+        for case in product(sampler.dims, sampler.forms, STATISTICS)
+    ]
+    derive = partial(_columns, sampler=sampler, searches=searches)
+    return store.Run(sampler, draws, keys, derive)
+
+
+def _one_date(length: int, draws: int, forms: tuple[str, ...]) -> list[store.Run]:
+    sampler = RankSampler(Design(length, (0, 1)), _DIMS, forms)
+    return [_run(sampler, draws, [(0,), (1,), (0, 1)])]
+
+
+def _several_dates(length: int, draws: int, forms: tuple[str, ...]) -> list[store.Run]:
+    kinked = RankSampler(Design(length, (0, 1, 2, 3)), _DIMS, forms)
+    curved = RankSampler(Design(length, (2,), trend="curved"), _DIMS, forms)
+    return [
+        _run(kinked, draws, [(2,), (3,), (0, 1, 2), (0, 1, 2, 3)]),
+        _run(curved, draws, [(2,)]),
+    ]
+
+
+def _hybrid(length: int, draws: int, n_breaks: int) -> store.Run:
+    sampler = RankSampler(Design(length, (n_breaks,)), (1,), hybrid=True)
+    return _run(sampler, draws, [(n_breaks,)])
+
+
+def table_plans() -> list[store.TablePlan]:
+    """What ``python -m sm_breaks._build_tables cointegration`` simulates."""
+    runs = []
+    for length, draws in _ONE_DATE.items():
+        runs += [*_one_date(length, draws, FORMS), _hybrid(length, draws, 1)]
+    for length, draws in _SEVERAL_DATES.items():
+        runs += [*_several_dates(length, draws, FORMS), _hybrid(length, draws, 2)]
+    runs += _one_date(_PAPER_LENGTH, 20_000, (KNOWN_VARIANCE,))
+    runs += _several_dates(_PAPER_LENGTH, 5_000, (KNOWN_VARIANCE,))
+    return [store.TablePlan(_NAME, _SEED, runs)]
+
+
+def _lengths(design: Design, form: str) -> list[int]:
+    if form == KNOWN_VARIANCE:
+        return [_PAPER_LENGTH]
+    return list(_ONE_DATE if max(design.counts) < 2 else _SEVERAL_DATES)
+
+
+def covers(design: Design, dim: int, form: str) -> bool:
+    """Whether there is a table for this search, lags and seasons apart."""
+    usual = design.grid is None and design.trim == DEFAULT_TRIM and not design.impulse
+    if dim not in _DIMS or design.known or not usual:
+        return False
+    if form == KNOWN_VARIANCE:
+        return design.length == _PAPER_LENGTH
+    return design.length >= _lengths(design, form)[0]
+
+
+def look_up(
+    design: Design, hybrid: bool, dim: int, form: str, statistic: str
+) -> NullDistribution:
+    """The distribution of a covered search, without lags and seasons."""
+
+    def at_length(length: int) -> NullDistribution:
+        case = (hybrid, dim, form, statistic if dim > 1 else "trace")
+        return store.table(_NAME)[_key(replace(design, length=length), *case)]
+
+    lengths = _lengths(design, form)
+    source = f"table at T = {min(design.length, lengths[-1])}"
+    return between_sizes(lengths, design.length, at_length, source)
