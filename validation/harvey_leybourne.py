@@ -1,7 +1,7 @@
 """Tables 1-9 of Harvey and Leybourne (2014): how often each estimator hits the date.
 
 D. I. Harvey and S. J. Leybourne, "Break date estimation for models with
-deterministic structural change", Oxford Bulletin of Economics and Statistics 76(5).
+deterministic structural change".
 Four illegible cells are empty in published/harvey_leybourne.csv.
 """
 

@@ -8,7 +8,7 @@ later candidates in one vectorised pass, so a set of dates costs O(1).
 
 import numpy as np
 
-from sm_breaks.numerics.jit import REORDER_SUMS, kernel
+from sm_breaks.numerics.jit import IN_PLACE, INNER, REORDER_SUMS, kernel
 from sm_breaks.numerics.linear import (
     MOMENT_TOLERANCE,
     add_multiple,
@@ -19,13 +19,13 @@ from sm_breaks.numerics.linear import (
 from sm_breaks.numerics.terms import compiled_product
 
 
-@kernel(fastmath=REORDER_SUMS)
+@kernel(fastmath=REORDER_SUMS, **INNER)
 def _subtract_products(target: np.ndarray, left: np.ndarray, right: np.ndarray) -> None:
     for c in range(len(target)):
         target[c] -= left[c] * right[c]
 
 
-@kernel(fastmath=REORDER_SUMS)
+@kernel(fastmath=REORDER_SUMS, **IN_PLACE)
 def candidate_moments(
     rows: np.ndarray,
     rho: float,
@@ -68,7 +68,7 @@ def candidate_moments(
     return dot(work[n_stable], work[n_stable])
 
 
-@kernel(fastmath=REORDER_SUMS)
+@kernel(fastmath=REORDER_SUMS, **IN_PLACE)
 def remaining_ssr(
     ssr: float, fit: np.ndarray, gram: np.ndarray, start: int, out: np.ndarray
 ) -> None:
@@ -95,7 +95,7 @@ def remaining_ssr(
                     target[c] -= cross[c] * pivot[c] * second[c]
 
 
-@kernel(fastmath=REORDER_SUMS)
+@kernel(fastmath=REORDER_SUMS, **INNER)
 def _fix_term(
     term: int,
     at: int,
@@ -127,7 +127,7 @@ def _fix_term(
             _subtract_products(gram[i, j, start:stop], new, loading[column, j, start:])
 
 
-@kernel
+@kernel(**INNER)
 def _copy_tail(source: np.ndarray, target: np.ndarray, at: int, start: int) -> None:
     for i in range(len(source)):
         target[i, at] = source[i, at]

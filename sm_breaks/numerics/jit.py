@@ -4,11 +4,13 @@ from collections.abc import Callable
 from functools import cached_property, update_wrapper
 from typing import Any
 
+_DEFAULTS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
 
 class _Kernel:
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         self._function = function
-        self._options = {"nogil": True, "error_model": "numpy", **options}
+        self._options = {**_DEFAULTS, **options}
         update_wrapper(self, function)
 
     @cached_property
@@ -26,6 +28,8 @@ class _Kernel:
         return self._compiled._numba_type_
 
     def __call__(self, *args: Any) -> Any:
+        if self._options.get("no_cpython_wrapper"):
+            return self._function(*args)
         return self._compiled(*args)
 
     def __reduce__(self) -> str:
@@ -45,3 +49,8 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
 
 # Lets sums be vectorised while NaN and infinity keep their meaning.
 REORDER_SUMS = {"reassoc", "contract", "arcp", "nsz"}
+
+# These halve the time to compile. A kernel that allocates no array needs no reference
+# counts, and one that only kernels call needs no way in from Python.
+IN_PLACE: dict[str, Any] = {"_nrt": False}
+INNER: dict[str, Any] = {**IN_PLACE, "no_cpython_wrapper": True}

@@ -6,14 +6,14 @@ degenerate data give the right sum of squares and never an error.
 
 import numpy as np
 
-from sm_breaks.numerics.jit import REORDER_SUMS, kernel
+from sm_breaks.numerics.jit import IN_PLACE, REORDER_SUMS, kernel
 
 # Shares of a squared norm below which what is left counts as rounding error.
 MOMENT_TOLERANCE = 1e-13
 _VECTOR_TOLERANCE = 1e-22
 
 
-@kernel(fastmath=REORDER_SUMS)
+@kernel(fastmath=REORDER_SUMS, **IN_PLACE)
 def dot(left: np.ndarray, right: np.ndarray) -> float:
     """The inner product over the length of ``left``."""
     total = 0.0
@@ -22,13 +22,13 @@ def dot(left: np.ndarray, right: np.ndarray) -> float:
     return total
 
 
-@kernel(fastmath=REORDER_SUMS)
+@kernel(fastmath=REORDER_SUMS, **IN_PLACE)
 def add_multiple(target: np.ndarray, factor: float, source: np.ndarray) -> None:
     for t in range(len(target)):
         target[t] += factor * source[t]
 
 
-@kernel(fastmath=REORDER_SUMS)
+@kernel(fastmath=REORDER_SUMS, **IN_PLACE)
 def orthonormalise(rows: np.ndarray, count: int) -> None:
     """Make the first ``count`` rows orthonormal, and the rest orthogonal to them."""
     for i in range(len(rows)):
@@ -43,7 +43,7 @@ def orthonormalise(rows: np.ndarray, count: int) -> None:
                 row[t] *= scale
 
 
-@kernel
+@kernel(**IN_PLACE)
 def cholesky(matrix: np.ndarray, size: int) -> None:
     """Factor the lower triangle of the leading block, in place."""
     for j in range(size):
@@ -60,7 +60,7 @@ def cholesky(matrix: np.ndarray, size: int) -> None:
             matrix[i, j] = value * scale
 
 
-@kernel
+@kernel(**IN_PLACE)
 def back_substitute(factor: np.ndarray, vector: np.ndarray, size: int) -> None:
     """Solve L'x = vector in place, where L is the leading block of ``factor``."""
     for i in range(size - 1, -1, -1):
@@ -70,7 +70,7 @@ def back_substitute(factor: np.ndarray, vector: np.ndarray, size: int) -> None:
         vector[i] = value / factor[i, i] if factor[i, i] > 0 else 0.0
 
 
-@kernel
+@kernel(**IN_PLACE)
 def tail_sums(values: np.ndarray, steps: np.ndarray, ramps: np.ndarray) -> None:
     """Inner products of ``values`` with a step and a ramp after every breakpoint."""
     step, ramp = 0.0, 0.0

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from sm_breaks.numerics.jit import kernel
+from sm_breaks.numerics.jit import IN_PLACE, kernel
 from sm_breaks.numerics.linear import dot
 
 # The weights fall as 1/lag^2. Lags beyond both limits change the sum by about 1e-6.
@@ -26,7 +26,7 @@ def quadratic_spectral_weight(x: Any) -> Any:
 _bandwidth = kernel(andrews_bandwidth)
 
 
-@kernel
+@kernel(**IN_PLACE)
 def quadratic_spectral_variance(values: np.ndarray) -> float:
     """The long-run variance of ``values``, which are demeaned in place."""
     nobs = len(values)

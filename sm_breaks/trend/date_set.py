@@ -19,7 +19,7 @@ from scipy import stats
 from scipy.signal import lfilter
 
 from sm_breaks import _checks
-from sm_breaks.numerics.jit import kernel
+from sm_breaks.numerics.jit import IN_PLACE, kernel
 from sm_breaks.numerics.linear import add_multiple, dot, orthonormalise
 from sm_breaks.numerics.terms import TERMS, with_breaks
 from sm_breaks.simulation.runs import in_parallel
@@ -39,7 +39,7 @@ _OPERATIONS_PER_PAIR = 400
 _ROUNDING = 1e-12
 
 
-@kernel
+@kernel(**IN_PLACE)
 def _largest_gain(
     series: np.ndarray, poly: np.ndarray, weights: np.ndarray, gains: np.ndarray
 ) -> float:
@@ -172,6 +172,7 @@ class DateInversion:
                 0
             ]
         rows = lfilter(poly, 1, np.vstack([design, self.series - self.series[0]]))
+        rows = np.ascontiguousarray(rows)
         basis, stable = rows[:-1], rows[: len(self.stable)]
         orthonormalise(basis, len(basis))
         return poly, basis, rows[-1] - stable @ rows[-1] @ stable

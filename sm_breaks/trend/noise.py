@@ -26,7 +26,7 @@ _AS_TUPLE: dict[str, Any] = {
 
 def detrended(series: np.ndarray, design: np.ndarray) -> np.ndarray:
     """The least-squares residuals on the rows of ``design``, which has a constant."""
-    rows = np.vstack([design, series - series[0]])
+    rows = np.ascontiguousarray(np.vstack([design, series - series[0]]))
     orthonormalise(rows, len(design))
     return rows[-1]
 

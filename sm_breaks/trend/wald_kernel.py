@@ -8,7 +8,7 @@ so a set of dates costs O(lags) unless the noise needs more than one lag.
 import numpy as np
 
 from sm_breaks.numerics.autoregression import corrected_root, fit_autoregression
-from sm_breaks.numerics.jit import kernel
+from sm_breaks.numerics.jit import INNER, kernel
 from sm_breaks.numerics.linear import (
     MOMENT_TOLERANCE,
     add_multiple,
@@ -24,7 +24,7 @@ from sm_breaks.numerics.terms import compiled_product
 _NO_NOISE = 1e-24
 
 
-@kernel
+@kernel(**INNER)
 def _term_product(
     first: int, is_ramp: int, second: int, also_ramp: int, nobs: int, rho: float
 ) -> float:
@@ -42,7 +42,7 @@ def _term_product(
     return compiled_product(one, other, float(second - first), float(nobs - second))
 
 
-@kernel
+@kernel(**INNER)
 def _fill_moments(
     dates: np.ndarray,
     earlier: int,
@@ -71,7 +71,7 @@ def _fill_moments(
                 )
 
 
-@kernel
+@kernel(**INNER)
 def _solve(
     rho: float,
     moments: np.ndarray,
@@ -96,7 +96,7 @@ def _solve(
     return max(factor[last, last] ** 2, floor)
 
 
-@kernel
+@kernel(**INNER)
 def _lag_order(
     dates: np.ndarray,
     ramps: np.ndarray,
@@ -159,7 +159,7 @@ def _lag_order(
     return max(best, 1)
 
 
-@kernel
+@kernel(**INNER)
 def _residuals(
     dates: np.ndarray,
     ramps: np.ndarray,
@@ -182,7 +182,7 @@ def _residuals(
             out[t] -= rho * out[t - 1]
 
 
-@kernel
+@kernel(**INNER)
 def _first_order_root(
     ssr: float,
     moments: np.ndarray,
@@ -206,7 +206,7 @@ def _first_order_root(
     return 1 + cross / lagged, np.sqrt(left / (nobs - 1) / lagged)
 
 
-@kernel
+@kernel(no_cpython_wrapper=True)
 def _wald_at_dates(
     dates: np.ndarray,
     ramps: np.ndarray,
