@@ -1,0 +1,58 @@
+"""One small fit of each model, for the tests that hold for all of them.
+
+``python -m tests.examples`` saves those that tests/saved lacks for the current format.
+Files there are never replaced: every later version must load them.
+"""
+
+import json
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import sm_breaks
+from sm_breaks.base.model import FORMAT_VERSION
+
+SAVED = Path(__file__).parent / "saved"
+MODELS = [
+    "BrokenTrend",
+    "BaiPerron",
+    "BreakUnitRoot",
+    "BreakCointegration",
+    "EndOfSampleShift",
+    "GumbelGLS",
+]
+
+
+def fit(model, name="y"):
+    rng, t = np.random.default_rng(0), np.arange(120)
+    index = pd.period_range("1990Q1", periods=120, freq="Q")
+    data = pd.DataFrame(rng.normal(size=(120, 2)), index, [name, "x"])
+    data[name] += 5.0 * (t >= (114 if model == "EndOfSampleShift" else 62))
+    build = {
+        "BrokenTrend": lambda m: m.from_formula("y ~ np.abs(x)", data),
+        "BaiPerron": lambda m: m.from_formula("y ~ 1", data, fixed="x"),
+        "BreakUnitRoot": lambda m: m(data[name]),
+        "BreakCointegration": lambda m: m(data.cumsum(), lags=1),
+        "EndOfSampleShift": lambda m: m(data[name], window=10),
+        "GumbelGLS": lambda m: m(data[name][:40], tail="max"),
+    }
+    if name != "y":  # the awkward name goes on a regressor too
+        regressor = data[["x"]].set_axis([f"{name} 2"], axis=1)
+        build["BrokenTrend"] = lambda m: m(data[name], regressor)
+        build["BaiPerron"] = lambda m: m(data[name], regressor.assign(const=1.0))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", sm_breaks.BreakWarning)
+        return build[model](getattr(sm_breaks, model)).fit()
+
+
+if __name__ == "__main__":
+    for model in MODELS:
+        stem = SAVED / f"{model}_v{FORMAT_VERSION}"
+        if not stem.with_suffix(".pickle").exists():
+            results = fit(model)
+            text = json.dumps(results.to_dict(), indent=1)
+            stem.with_suffix(".json").write_text(text + "\n")
+            results.save(stem.with_suffix(".pickle"))
+            results.save(SAVED / f"{stem.name}.dataless.pickle", remove_data=True)
