@@ -127,4 +127,8 @@ and 10 otherwise ({DRAWS:,} draws, error {monte_carlo_error(ALPHA, DRAWS):.3f} a
 or 0.95). A unit root and a shift in variance are outside the assumptions.
 
 {_main_table()}
+
+Inside the assumptions, AR(0.9) is the failure: until T is in the hundreds the test
+rejects too often and the set covers too rarely, as Kurozumi reports for AR(0.8). The
+bootstrap under-covers throughout, and is not the default.
 """

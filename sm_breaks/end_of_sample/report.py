@@ -6,7 +6,7 @@ import numpy as np
 
 from sm_breaks.data.dateset import DateSet
 from sm_breaks.data.index import label_text
-from sm_breaks.end_of_sample import dating
+from sm_breaks.end_of_sample import dating, uncertainty
 from sm_breaks.end_of_sample.andrews import UNWEIGHTED
 from sm_breaks.end_of_sample.stability import FEWEST_ROWS
 from sm_breaks.report import plots, tables
@@ -18,6 +18,8 @@ from sm_breaks.simulation.hypothesis import pvalue_phrase, pvalue_text
 
 _MOST_DATES_LISTED = 24
 _MOST_DATE_TICKS = 6
+# With fewer, simulated error rates are about three points off or worse.
+_ENOUGH_INDEPENDENT_ROWS = 15
 _STABILITY_LABELS = {
     "udmax": "UDmax",
     "wdmax": "WDmax",
@@ -86,6 +88,19 @@ def _estimate_notes(results: Any) -> list[str]:
             "statistic, so the unweighted statistic is shown."
         )
     return notes
+
+
+def _persistence_notes(stable: np.ndarray) -> list[str]:
+    root = uncertainty.autocorrelation(stable)
+    worth = len(stable) * (1 - root) / (1 + root)
+    if root < 0.5 or worth >= _ENOUGH_INDEPENDENT_ROWS:
+        return []
+    return [
+        f"The stable period is persistent (autocorrelation {root:.2f}), and worth "
+        f"only about {np.ceil(worth):.0f} independent observation(s). The test may "
+        "reject too often and the set be too small. If the series has a trend or a "
+        "unit root, difference it."
+    ]
 
 
 def _stability_notes(results: Any, alpha: float) -> list[str]:
@@ -173,6 +188,7 @@ def build(results: Any, alpha: float) -> Report:
             *results._notes,
             *level_notes(results._n_runs, alpha),
             *_stability_notes(results, alpha),
+            *_persistence_notes(results._stable),
             *_estimate_notes(results),
             inference,
         ],

@@ -55,16 +55,22 @@ def pvalue_of_zero(interval: Callable[[float], tuple[float, float]]) -> float:
     return float(np.exp(outside))
 
 
+def autocorrelation(values: np.ndarray) -> float:
+    """At lag one; zero for a constant."""
+    centred = values - values[0]
+    centred -= centred.mean()
+    total = centred @ centred
+    return float(centred[1:] @ centred[:-1] / total) if total > 0 else 0.0
+
+
 def mean_variance(values: np.ndarray) -> tuple[float, int]:
     """The variance of the mean of a stationary series, and its degrees of freedom.
 
     The slowest cosine waves vary as the mean does, and nearly independently. The
     more persistent the series, the fewer of them are slow enough.
     """
-    nobs, centred = len(values), values - values[0]
-    centred -= centred.mean()
-    total = centred @ centred
-    root = centred[1:] @ centred[:-1] / total if total > 0 else 0.0
-    slow_enough = min(0.4 * nobs ** (2 / 3), nobs * (1 - root) / 8)
-    waves = dct(centred, norm="ortho")[1 : 1 + max(int(slow_enough), _FEWEST_WAVES)]
-    return float(np.mean(waves**2) / nobs), len(waves)
+    nobs = len(values)
+    slow_enough = min(0.4 * nobs ** (2 / 3), nobs * (1 - autocorrelation(values)) / 8)
+    count = max(int(slow_enough), _FEWEST_WAVES)
+    waves = dct(values - values[0], norm="ortho")[1 : 1 + count]
+    return float(np.mean(waves**2) / nobs), count

@@ -260,6 +260,11 @@ def test_a_long_window():
         fit(window=30)
 
 
+def test_a_persistent_stable_period():
+    assert "is persistent" in words(fit(NOISE.cumsum()))
+    assert "is persistent" not in words(fit())
+
+
 def test_breaks_in_the_stable_period_are_reported():
     assert "breaks of its own" not in words(fit())
     middle, late = fit(Y + 3.0 * (T >= 60)), fit(Y + 3.0 * (T >= 101))
