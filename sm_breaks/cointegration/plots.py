@@ -28,9 +28,12 @@ def _draw_search(ax: Any, x: np.ndarray, results: "RankResults", alpha: float) -
         values = statistics.from_roots(roots, design.n_rows, form)[:, 0, rank] / divisor
         marker = "o" if len(dates) < 20 else None
         ax.plot(x[dates - 1], values, color=plots.FIT, lw=1.2, marker=marker, ms=3)
+        name = None if i else "Supremum"
+        ax.plot(x[found[i] - 1], values.max(), "D", color=plots.FIT, ms=5, label=name)
     critical = results._null().distribution(dim, "trace", rank).ppf(1 - alpha)
-    label = f"{percent(alpha)} critical value of the supremum"
+    label = f"{percent(alpha)} critical value"
     ax.axhline(critical, color=plots.DATA, linestyle=":", linewidth=1.2, label=label)
+    ax.margins(y=0.1)
     ax.set_ylabel(FORM_NAMES[form])
     plots.mark_breaks(ax, x, results.breakpoints, legend=False)
     what = "The statistic" if len(levels) == 1 else f"The trace test of rank {rank}"

@@ -75,13 +75,18 @@ def _search_notes(results: "RankResults") -> list[str]:
     design, found = results._design, results.breakpoints.tolist()
     if not design.is_search:
         return []
-    remedy = "wider grid" if design.grid else "smaller trim"
-    notes = [
-        f"The break after {label} lies on the edge of the dates searched, so the "
-        f"real one may lie beyond it. Try a {remedy}."
-        for i, label in enumerate(_labels(results, found))
-        if found[i] in design.free_range(found, i)[[0, -1]]
+    notes, remedy = [], "wider grid" if design.grid else "smaller trim"
+    outermost = [
+        count
+        for i, count in enumerate(found)
+        if count in design.free_range(found, i)[[0, -1]]
     ]
+    if outermost:
+        notes.append(
+            f"A break lies on the edge of the dates searched (after "
+            f"{tables.listed(_labels(results, outermost))}), so the real one may lie "
+            f"beyond it. Try a {remedy}."
+        )
     if max(design.counts) == MOST_UNKNOWN_BREAKS and design.grid is None:
         notes.append("Three breaks were searched on twentieths of the sample.")
     if len(design.counts) > 1:
