@@ -1,0 +1,133 @@
+"""The rank tests' distributions: the paper's tables, ours, and fresh simulations."""
+
+import numpy as np
+import pytest
+import rank_twins as twins
+
+from sm_breaks import BreakCointegration, BreakUnitRoot, distributions
+from sm_breaks.cointegration import tables
+from sm_breaks.cointegration.design import Design
+from sm_breaks.cointegration.null import Null
+from sm_breaks.simulation import store
+from validation import kunitomo_sato as paper
+
+PUBLISHED = paper.published_rows()
+SAMPLE = PUBLISHED.groupby("table").sample(2, random_state=0)
+
+
+def assert_shares(first, second, draws):
+    for level in (0.5, 0.05):
+        error = np.sqrt(level * (1 - level) * sum(1 / n for n in draws))
+        assert first.sf(second.ppf(1 - level)) == pytest.approx(level, abs=3.5 * error)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("row", SAMPLE.itertuples(), ids=lambda r: f"{r.table}-{r[0]}")
+def test_a_sample_of_the_papers_rows(row):
+    null = distributions.kunitomo_sato(
+        row.dim, statistic=row.statistic, n_sim=2_000, **paper.keywords(row)
+    )
+    noise = np.sqrt(1 / 2_000 + 1 / paper.APPARENT_DRAWS[row.table])
+    assert null.mean() == pytest.approx(row.mean, abs=3.5 * noise * row.sd)
+    assert null.sf(row.q95) == pytest.approx(0.05, abs=3.5 * noise * 0.22)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("dim", "case"),
+    [
+        (1, {"n_breaks": 0, "nobs": 300, "form": "lm"}),
+        (5, {"n_breaks": 1, "nobs": 70, "form": "wald"}),
+        (3, {"n_breaks": 1, "statistic": "max"}),
+        (2, {"n_breaks": 2, "nobs": 89, "form": "lr", "statistic": "max"}),
+        (4, {"n_breaks": 3, "nobs": 120, "form": "lr"}),
+        (1, {"trend": "curved", "nobs": 110, "form": "wald"}),
+        (2, {"max_breaks": 1, "nobs": 250, "form": "lr"}),
+        (2, {"max_breaks": 3, "nobs": 79, "form": "lm", "statistic": "max"}),
+    ],
+)
+def test_tables_agree_with_fresh_simulations(dim, case):
+    table = distributions.kunitomo_sato(dim, **case)
+    fresh = distributions.kunitomo_sato(dim, n_sim=3_000, rng=1, **case)
+    assert table.source.startswith("table") and fresh.source.startswith("simulation")
+    assert_shares(fresh, table, (3_000, table.n_sim))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("design", "dim", "hybrid"),
+    [
+        (Design(120, (1,)), 1, True),
+        (Design(80, (2,), lags=2), 1, True),
+        (Design(100, (1,), lags=4), 1, False),
+        (Design(100, (1,), lags=3, seasons=4), 4, False),
+        (Design(80, (2,), lags=2), 2, False),
+    ],
+)
+def test_tables_scaled_for_lags_agree_with_fresh_simulations(design, dim, hybrid):
+    table, fresh = (
+        Null(design, (dim,), "lr", hybrid, n_sim, 1).distribution(dim, "trace")
+        for n_sim in (None, 2_000)
+    )
+    assert table.source.startswith("table")
+    assert_shares(fresh, table, (2_000, table.n_sim))
+
+
+def test_the_shipped_table_holds_what_its_plan_names():
+    (plan,) = tables.table_plans()
+    shipped = store.table(plan.name)
+    for run in plan.runs:
+        for key in run.keys:
+            dim, _, statistic = key.split()[3:]
+            repeats_the_trace = (dim, statistic) == ("1", "max")
+            assert repeats_the_trace or shipped[key].n_sim == run.draws
+
+
+def test_a_model_without_lags_reads_the_public_distribution():
+    y = twins.walks(0, 150, 3)
+    res = BreakCointegration(y, lags=0).fit(form="wald")
+    for rank, row in res.max_eig.iterrows():
+        null = distributions.kunitomo_sato(
+            3 - rank, statistic="max", nobs=res.nobs, form="wald"
+        )
+        assert row["pvalue"] == pytest.approx(null.sf(row["statistic"]))
+
+
+def test_the_critical_value_follows_the_dates_and_the_search():
+    y = twins.walks(1, 100, 1)
+    searches = [{"breakpoints": [8]}, {"breakpoints": [50]}, {"trim": 0.4}, {}]
+    critical = [
+        BreakUnitRoot(y, lags=0, **search).fit(dating="sup").critical_values[0.05]
+        for search in searches
+    ]
+    assert np.all(np.diff(critical) > 1)
+
+
+def test_draws_depend_on_the_seed_and_not_on_the_workers():
+    from sm_breaks.simulation import runs
+
+    def quantile(**options):
+        runs._kept.clear()
+        null = distributions.kunitomo_sato(2, fractions=0.3, n_sim=600, **options)
+        return null.ppf(0.9)
+
+    assert quantile() == quantile(n_jobs=2) != quantile(rng=5)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"dim": 0}, "dim must be"),
+        ({"fractions": [0.5, 0.5]}, "distinct"),
+        ({"fractions": [0.5, 0.501]}, "too short"),
+        ({"fractions": [0.5], "n_breaks": 2}, "1 date"),
+        ({"n_breaks": 1, "max_breaks": 2}, "unknown number"),
+        ({"max_breaks": 4}, "At most 3"),
+        ({"statistic": "eig"}, "'trace', 'max'"),
+        ({"nobs": 8}, "too short"),
+        ({"n_breaks": 2, "nobs": 20_000, "trim": 0.1}, "SM_BREAKS_MAX_WORK"),
+    ],
+)
+def test_bad_arguments_are_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        distributions.kunitomo_sato(**{"dim": 1, **options})
