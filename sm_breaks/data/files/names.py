@@ -54,6 +54,12 @@ def about(name: str) -> str:
     return f"Column {name!r}: "
 
 
+def notes_on(notes: Iterable[str], names: Iterable[str]) -> list[str]:
+    """The notes on the whole file and on these columns, without those on others."""
+    ours = tuple(map(about, names))
+    return [n for n in notes if n.startswith(ours) or not n.startswith("Column ")]
+
+
 def find_name(names: Sequence[Any], name: Any, what: str = "column") -> int:
     """The position of ``name``: spelled exactly if possible, else in any case."""
     plain = [folded(other) for other in names]

@@ -248,7 +248,7 @@ def _refuse_repeats(table: Table, index: pd.Index, unit: str = "") -> None:
         if 2 * len(set(column)) <= len(column)
         and pd.MultiIndex.from_arrays([index, column]).is_unique
     ]
-    remedy = "Keep one row for each date, or name other dates with date= (--date)."
+    remedy = "Keep one row for each date, or set date= (--date, --no-date)."
     if keys and not unit:
         remedy = (
             f"If this is a stacked panel, unstack={keys[0]!r} (--unstack) gives each "

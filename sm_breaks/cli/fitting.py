@@ -1,0 +1,125 @@
+"""A request's model, fitted to one series or to each of them."""
+
+import inspect
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import sm_breaks
+from sm_breaks.cli import selection
+from sm_breaks.cli.parser import Request
+from sm_breaks.data.index import runs_in_trading_time
+from sm_breaks.data.sample import check_names
+
+_CONSTANT = "const"
+_FORMULA_FUNCTIONS = {"log": np.log, "exp": np.exp, "sqrt": np.sqrt}
+
+
+def _model_keywords(request: Request, frame: pd.DataFrame) -> dict[str, Any]:
+    holidays = {"missing": "drop"} if runs_in_trading_time(frame.index) else {}
+    return holidays | request.given["model"]
+
+
+def _fit_keywords(request: Request, model: Any, shared: list[str]) -> dict[str, Any]:
+    keywords, own = dict(request.given["fit"]), request.given["own"]
+    accepted = inspect.signature(model.fit).parameters
+    keywords |= {name: own[name] for name in shared if name in own and name in accepted}
+    if request.given["cov"]:
+        keywords = {"cov_type": "HAC", "cov_kwds": request.given["cov"]} | keywords
+    return keywords
+
+
+def _regressor_names(request: Request, frame: pd.DataFrame) -> dict[str, list[str]]:
+    return {
+        role: selection.named_columns(frame, request.option(flag, ()))
+        for role, flag in (("exog", "exog"), ("exog_fixed", "fixed"))
+    }
+
+
+def _regressors(request: Request, frame: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The keywords exog and exog_fixed, with the constant that --constant asks for."""
+    names = _regressor_names(request, frame)
+    blocks = {role: frame[columns] for role, columns in names.items()}
+    constant = request.option("constant", "breaking")
+    if constant != "breaking" and not names["exog"]:
+        raise ValueError(f"With --constant {constant}, nothing can break. Add --exog.")
+    # Without --exog the model is one of shifts in the mean, and has its constant.
+    if "constant" in request.flags and names["exog"] and constant != "none":
+        check_names([*names["exog"], *names["exog_fixed"]], [_CONSTANT])
+        blocks["exog" if constant == "breaking" else "exog_fixed"].insert(
+            0, _CONSTANT, 1.0
+        )
+    return {role: block for role, block in blocks.items() if block.shape[1]}
+
+
+def _columns(request: Request, frame: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """The names of the series, and of all the regressors."""
+    groups = _regressor_names(request, frame).values()
+    regressors = [name for group in groups for name in group]
+    return selection.series_columns(frame, request, regressors), regressors
+
+
+def _from_columns(
+    request: Request, model: Any, frame: pd.DataFrame, notes: list[str]
+) -> tuple[Any, list[str]]:
+    series, regressors = _columns(request, frame)
+    frame = selection.trimmed(frame, [*series, *regressors], notes)
+    endog = frame[series]
+    endog = selection.logarithms(endog) if request.option("log") else endog
+    keywords = _regressors(request, frame) | _model_keywords(request, frame)
+    return model(endog, **keywords), [*series, *regressors]
+
+
+def _from_formula(
+    request: Request, model: Any, frame: pd.DataFrame, notes: list[str]
+) -> tuple[Any, list[str]]:
+    formula, fixed = request.option("formula"), " + ".join(request.option("fixed", ()))
+    spelled = selection.formula_columns(frame, f"{formula} + {fixed}")
+    used = list(dict.fromkeys(spelled.values()))
+    data = selection.trimmed(frame, used, notes).copy()
+    for word, name in spelled.items():
+        data[word] = data[name]
+    keywords = _model_keywords(request, frame) | ({"fixed": fixed} if fixed else {})
+    return model.from_formula(
+        formula, data, eval_env=_FORMULA_FUNCTIONS, **keywords
+    ), used
+
+
+def fit_one(
+    request: Request, frame: pd.DataFrame, notes: list[str]
+) -> tuple[Any, list[str]]:
+    """The results, and the columns that went into them."""
+    model = getattr(sm_breaks, request.command.model)
+    build = _from_columns if request.option("formula") is None else _from_formula
+    specification, used = build(request, model, frame, notes)
+    return specification.fit(**_fit_keywords(request, model, ["alpha", "n_jobs"])), used
+
+
+def fit_each(request: Request, frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """The table of `fit_many`."""
+    model = getattr(sm_breaks, request.command.model)
+    names, regressors = _columns(request, frame)
+    frame = selection.trimmed(frame, regressors, notes)
+    series, refused = frame[names], {}
+    if request.option("log"):
+        reasons = {name: selection.why_no_logarithm(series[name]) for name in names}
+        refused = {name: reason for name, reason in reasons.items() if reason}
+        if len(refused) == len(names):
+            raise ValueError(refused[names[0]])
+        series = np.log(series.drop(columns=list(refused))).reindex(columns=names)
+    table = sm_breaks.fit_many(
+        series,
+        model,
+        fit_kwds=_fit_keywords(request, model, ["alpha"]),
+        n_jobs=request.option("n_jobs"),
+        alpha=request.option("alpha", 0.05),
+        adjust=request.option("adjust"),
+        **_regressors(request, frame),
+        **_model_keywords(request, frame),
+    )
+    for name, reason in refused.items():
+        table.loc[name, "error"] = reason
+    if table["error"].notna().all():
+        raise ValueError(f"No series could be fitted. {table['error'].iloc[0]}")
+    return table
