@@ -64,6 +64,22 @@ class Covariance:
         lags = min(nobs / 2, 200) if self.automatic else len(self.weights)
         return 1e4 + nobs * width * (15 * width + lags + 10)
 
+    def keywords(self) -> dict[str, Any]:
+        """The ``cov_kwds`` that give this estimator again, as plain data."""
+        if self.automatic:
+            return {"prewhiten": self.method == sandwich.PREWHITENED}
+        if self.cov_type != "HAC":
+            return {}
+        return {
+            "maxlags": len(self.weights) - 1,
+            "kernel": list(self.weights),
+            "use_correction": self.corrected,
+        }
+
+    def statsmodels_keywords(self) -> dict[str, Any]:
+        keywords = self.keywords()
+        return keywords and keywords | {"kernel": lambda _: np.array(self.weights)}
+
     def describe(self) -> str:
         if self.automatic:
             first = "prewhitened " if self.method == sandwich.PREWHITENED else ""
@@ -76,12 +92,12 @@ class Covariance:
 def _lag_weights(kernel: Any, maxlags: int) -> tuple[float, ...]:
     from statsmodels.stats.sandwich_covariance import kernel_dict
 
-    if not callable(kernel):
+    if not callable(kernel) and not isinstance(kernel, list):
         kernel = kernel_dict[_checks.choice("kernel", kernel, kernel_dict)]
-    weights = np.asarray(kernel(maxlags), float)
+    weights = np.asarray(kernel(maxlags) if callable(kernel) else kernel, float)
     if weights.shape != (maxlags + 1,) or not np.isfinite(weights).all():
         raise ValueError(
-            f"kernel({maxlags}) must return {maxlags + 1} finite weights, one for "
+            f"kernel must give {maxlags + 1} finite weights, one for "
             "each lag from 0, as statsmodels' weights_bartlett does."
         )
     return tuple(weights.tolist())

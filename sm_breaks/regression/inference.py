@@ -56,8 +56,8 @@ def chow_test(
     """The F test at known dates."""
     cov, count = options.cov, len(breakpoints)
     # A regressor that is redundant within a regime brings no restriction there.
-    rank = data.rank(breakpoints)
-    restrictions = max(rank - data.rank(_NO_BREAK), 1)
+    rank = int(data.identified(breakpoints).sum())
+    restrictions = max(rank - data.q - data.p, 1)
     statistic = statistics.wald(data, breakpoints[None], cov)[0] / restrictions
     if not cov.robust:
         statistic *= (data.nobs - rank) / data.freedom(count)
@@ -90,12 +90,11 @@ class SearchTests:
         partitions: Partitions,
         shortest: int,
         trim: float,
-        max_breaks: int,
         options: Options,
     ) -> None:
-        """``partitions`` may reach beyond the ``max_breaks`` that the tests look at."""
         self.data, self.partitions, self.options = data, partitions, options
-        self.shortest, self.trim, self.max_breaks = shortest, trim, max_breaks
+        self.shortest, self.trim = shortest, trim
+        self.max_breaks = len(partitions.ssr) - 1
 
     def recipes(self) -> dict[str, Callable[[], HypothesisTest]]:
         """Every test that exists for this sample, by name."""
@@ -118,11 +117,10 @@ class SearchTests:
 
     @cached_property
     def _sup_f_values(self) -> np.ndarray:
-        found = Partitions(*(part[: self.max_breaks + 1] for part in self.partitions))
-        return statistics.sup_f(self.data, found, self.options.cov)
+        return statistics.sup_f(self.data, self.partitions, self.options.cov)
 
     @cached_property
-    def _null(self) -> Callable[[Statistic], NullDistribution]:
+    def null(self) -> Callable[[Statistic], NullDistribution]:
         options, data, most = self.options, self.data, self.max_breaks
         if options.pvalue == "asymptotic":
             return partial(
@@ -134,7 +132,7 @@ class SearchTests:
     def _judge(
         self, value: float, statistic: Statistic, against: str
     ) -> HypothesisTest:
-        return judge(value, self._null(statistic), null="no break", alternative=against)
+        return judge(value, self.null(statistic), null="no break", alternative=against)
 
     def _sup_f(self, k: int) -> HypothesisTest:
         value = self._sup_f_values[k - 1]
@@ -148,7 +146,7 @@ class SearchTests:
         most, alpha, critical = self.max_breaks, 0.0, np.ones(1)
         if name == "wdmax":
             alpha = self.options.alpha
-            each = [self._null(Statistic("sup_f", k + 1)) for k in range(most)]
+            each = [self.null(Statistic("sup_f", k + 1)) for k in range(most)]
             critical = np.array([part.ppf(1 - alpha) for part in each])
         value = float(statistics.double_maximum(self._sup_f_values, critical))
         against = f"1 to {most} breaks" if most > 1 else breaks_phrase(1)
@@ -168,7 +166,7 @@ class SearchTests:
         regimes = [self.data.part(*edges) for edges in self._testable(count)]
         value = max(statistics.best_split(part, h, options.cov)[0] for part in regimes)
         if options.pvalue == "asymptotic":
-            parts = [self._null(Statistic("sup_f"))] * (count + 1)
+            parts = [self.null(Statistic("sup_f"))] * (count + 1)
             source = parts[0].source
         else:
             # The shortest regime is a larger share of each part than of the sample.

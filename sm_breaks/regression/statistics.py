@@ -69,6 +69,10 @@ class Regression:
     def p(self) -> int:
         return len(self.rows) - self.q - 1
 
+    @property
+    def has_constant(self) -> bool:
+        return _has_constant(self.raw[:-1])
+
     def part(self, start: int, stop: int) -> "Regression":
         rows, raw = self.rows[:, start:stop].copy(), self.raw[:, start:stop].copy()
         return Regression(rows, raw, self.q, self.unit)
@@ -101,8 +105,17 @@ class Regression:
     def residuals(self, breakpoints: Breaks) -> np.ndarray:
         return self._fit(breakpoints)[-1].copy()
 
-    def rank(self, breakpoints: Breaks) -> int:
-        return int(self._fit(breakpoints)[:-1].any(axis=1).sum())
+    def identified(self, breakpoints: Breaks) -> np.ndarray:
+        """Which coefficients can be estimated: by regime, then the fixed ones.
+
+        Of collinear regressors a constant is kept first, and a fixed one last.
+        """
+        design = np.roll(self._design(breakpoints, self.rows)[:-1], -self.p, axis=0)
+        varies = np.tile(np.ptp(self.rows[: self.q], axis=1) > 0, len(breakpoints) + 1)
+        order = np.argsort(np.r_[varies, np.ones(self.p)], kind="stable")
+        basis = design[order]
+        orthonormalise(basis, len(basis))
+        return basis.any(axis=1)[np.argsort(order)]
 
     def net_of_fixed(self, breakpoints: Breaks) -> tuple["Regression", np.ndarray]:
         """The regression less its fitted fixed part, and each regime's coefficients."""

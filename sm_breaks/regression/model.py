@@ -1,0 +1,306 @@
+"""The model of multiple breaks in a regression, and the options of a fit."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sm_breaks import _checks
+from sm_breaks.base.model import BreakModel, refuse_unknown
+from sm_breaks.data.sample import (
+    Sample,
+    check_names,
+    first_redundant,
+    known_breakpoints,
+    read_sample,
+)
+from sm_breaks.regression.analysis import RULES, Analysis, regime_names
+from sm_breaks.regression.covariance import Covariance, read_covariance
+from sm_breaks.regression.null import PVALUES, USUAL_MAX_BREAKS, usual_max_breaks
+from sm_breaks.regression.results import BaiPerronResults
+from sm_breaks.regression.statistics import Regression
+from sm_breaks.simulation import runs
+
+# Residuals below this share of the series' size are rounding error.
+_ROUNDING = 1e-13
+
+
+def _check_design(sample: Sample) -> None:
+    names, q = [*sample.exog_names, *sample.fixed_names], len(sample.exog_names)
+    if q == 0:
+        raise ValueError(
+            "No coefficient is left to break. Give exog a column, or leave it out "
+            "for shifts in the mean."
+        )
+    least = len(names) + q + 2
+    if sample.nobs < least:
+        raise ValueError(
+            f"The sample is too short: {sample.nobs} observations, and one break in "
+            f"{q} of {len(names)} coefficient(s) needs at least {least}."
+        )
+    redundant = first_redundant(np.hstack([sample.exog, sample.fixed]), _ROUNDING)
+    if redundant is not None:
+        raise ValueError(
+            f"The regressor {names[redundant]!r} is a combination of those before it "
+            f"({', '.join(names[:redundant]) or 'it is zero throughout'}). Leave it "
+            "out; a regressor either breaks or is fixed, never both."
+        )
+    check_names(names)
+    most = min(sample.nobs // q, 1000)
+    check_names(sample.fixed_names, set(regime_names(sample.exog_names, most)))
+
+
+def _check_trim(trim: int | float, nobs: int, least: int, reason: str) -> int:
+    shortest = _checks.shortest_regime(trim, nobs)
+    if 2 * least > nobs:
+        raise ValueError(
+            f"The sample is too short: {reason} needs {least} observations in each "
+            f"regime, so {2 * least} in all; got {nobs}."
+        )
+    if shortest < least:
+        share = math.ceil(1000 * least / nobs) / 1000
+        raise ValueError(
+            f"trim={trim} allows regimes of {shortest} observation(s), and {reason} "
+            f"needs {least}. The smallest trim that works is {least}"
+            f"{f' (or {share:g})' * (share < 0.5)}."
+        )
+    if 2 * shortest > nobs:
+        raise ValueError(
+            f"trim={trim} leaves no date to try in {nobs} observations. The largest "
+            f"that works is {nobs // 2}."
+        )
+    return shortest
+
+
+def _breaks_to_search(
+    sample: Sample, n_breaks: int | str, max_breaks: int, trim: int | float
+) -> int:
+    """``max_breaks`` lowered to what fits, or raised to ``n_breaks``."""
+    nobs, q, p = sample.nobs, len(sample.exog_names), len(sample.fixed_names)
+    shortest = _check_trim(trim, nobs, q + 1, f"fitting {q} coefficient(s)")
+    by_trim, by_rows = nobs // shortest - 1, (nobs - p - 1) // q - 1
+    most = min(by_trim, by_rows)
+    if max_breaks <= USUAL_MAX_BREAKS:
+        share = trim if isinstance(trim, float) else trim / nobs
+        max_breaks = min(max_breaks, usual_max_breaks(share), most)
+    asked = 0 if isinstance(n_breaks, str) else n_breaks
+    for name, value in (("n_breaks", asked), ("max_breaks", max_breaks)):
+        if value > most:
+            remedy = ", or use a smaller trim" * (most < by_rows and shortest > q + 1)
+            raise ValueError(
+                f"{name}={value} is too many for {nobs} observations with "
+                f"trim={trim}. The largest that works is {most}{remedy}."
+            )
+    return max(max_breaks, asked)
+
+
+class BaiPerron(BreakModel):
+    """A linear regression whose coefficients may break several times.
+
+    .. math::
+
+        y_t = x_t' \\delta_j + z_t' \\beta + u_t, \\qquad b_{j-1} < t \\le b_j
+
+    The dates minimise the sum of squared residuals. The errors must be stationary:
+    for a series that may have a unit root, use `BrokenTrend`.
+
+    Parameters
+    ----------
+    endog : array_like
+        The dependent variable. The sample may have gaps.
+    exog : array_like, optional
+        The regressors whose coefficients break. As in OLS, no constant is added.
+        Without them, the model is one of shifts in the mean.
+    exog_fixed : array_like, optional
+        Regressors whose coefficients do not break. In `from_formula` they are
+        ``fixed="x2 + x3"``, and ``fixed="1"`` holds the intercept.
+    n_breaks : int or {"sequential", "bic", "lwz"}, optional
+        The number of breaks, or the rule that chooses it. By default, as many as were
+        given, or else "sequential": UDmax for the first, supF(l+1|l) for each further.
+    max_breaks : int
+        The most breaks searched for. Up to 5, it shrinks to what fits, and it grows
+        to ``n_breaks``.
+    break_dates : label or list of labels, optional
+        Known breaks, each as the last observation of the old regime.
+    breakpoints : int or list of int, optional
+        Known breaks, each as the number of observations before it.
+    trim : float or int
+        The shortest regime, as a share of the sample or as a count.
+    missing : {"raise", "drop"}
+        "drop" leaves out incomplete rows.
+
+    References
+    ----------
+    Bai and Perron (1998, 2003) for the dates and tests; Bai (1997) and Elliott and
+    Mueller (2007) for the confidence sets.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> from sm_breaks import BaiPerron
+    >>> nile = sm.datasets.nile.load_pandas().data.set_index("year")
+    >>> results = BaiPerron.from_formula("volume ~ 1", nile).fit()
+    >>> int(results.break_dates[0]), round(results.tests["sup_wald"].statistic, 2)
+    (1898, 75.93)
+    """
+
+    n_breaks: int | str
+    max_breaks: int
+    breakpoints: list[int] | None
+    trim: int | float
+
+    _takes_fixed = True
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        exog_fixed: Any = None,
+        n_breaks: int | str | None = None,
+        max_breaks: int = USUAL_MAX_BREAKS,
+        break_dates: Any = None,
+        breakpoints: Any = None,
+        trim: float = 0.15,
+        missing: str = "raise",
+        **unknown: Any,
+    ) -> None:
+        refuse_unknown(BaiPerron.__init__, unknown)
+        trim = _checks.trim_setting(trim)
+        max_breaks = _checks.count("max_breaks", max_breaks, 1)
+        sample = read_sample(endog, exog, exog_fixed, missing=missing, gaps=True)
+        if exog is None:
+            sample = replace(
+                sample, exog=np.ones((sample.nobs, 1)), exog_names=["const"]
+            )
+        _check_design(sample)
+        q = len(sample.exog_names)
+        known = known_breakpoints(sample.index, break_dates, breakpoints, least=q)
+        if n_breaks is None:
+            n_breaks = "sequential" if known is None else len(known)
+        n_breaks = _checks.count_or_choice("n_breaks", n_breaks, RULES)
+        if known is not None and n_breaks != len(known):
+            raise ValueError(
+                f"n_breaks is {n_breaks!r}, but {len(known)} known break(s) were "
+                "given. Leave n_breaks out."
+            )
+        if not known:
+            max_breaks = _breaks_to_search(sample, n_breaks, max_breaks, trim)
+        super().__init__(
+            sample,
+            n_breaks=n_breaks,
+            max_breaks=max_breaks,
+            breakpoints=known or None,
+            trim=trim,
+        )
+        self._check_room(Covariance())
+        if self._data.unit <= _ROUNDING * np.abs(sample.endog).max():
+            raise ValueError(
+                f"The regressors fit {sample.name!r} exactly: it has no noise and no "
+                "break. Check that it is not among them."
+            )
+
+    @classmethod
+    def _from_frames(cls, endog: pd.Series, exog: pd.DataFrame, **kwargs: Any) -> Any:
+        return cls(endog, exog, **kwargs)
+
+    @cached_property
+    def _data(self) -> Regression:
+        return Regression.of(self._sample.endog, self._sample.exog, self._sample.fixed)
+
+    def _with_breaks(self, n_breaks: Any) -> "BaiPerron":
+        """The same data with another number of breaks, at unknown dates."""
+        n_breaks = _checks.count_or_choice("n_breaks", n_breaks, RULES)
+        sample, most = self._sample, self.max_breaks
+        if self.breakpoints or (isinstance(n_breaks, int) and n_breaks > most):
+            most = _breaks_to_search(sample, n_breaks, most, self.trim)
+        changes = {"n_breaks": n_breaks, "max_breaks": most, "breakpoints": None}
+        other = type(self).__new__(type(self))
+        vars(other).update(vars(self) | changes, _settings=self._settings | changes)
+        return other
+
+    def _check_room(self, cov: Covariance) -> None:
+        """Refuse regimes too short for this covariance estimator."""
+        nobs, q, p = self._data.nobs, self._data.q, self._data.p
+        least, known = cov.shortest_regime(q), self.breakpoints
+        reason = f"{cov.describe()} on {q} coefficient(s)"
+        if not known:
+            _check_trim(self.trim, nobs, least, reason)
+        elif cov.robust and (shortest := np.diff([0, *known, nobs]).min()) < least:
+            raise ValueError(
+                f"The known breaks leave a regime of {shortest} observation(s), and "
+                f"{reason} needs {least}. Move them, or use cov_type='nonrobust'."
+            )
+        count = len(known) if known else self.max_breaks
+        if nobs < cov.least_nobs(q, p, count):
+            most = sum(nobs >= cov.least_nobs(q, p, k) for k in range(1, count))
+            raise ValueError(
+                f"{count} break(s) are too many for {nobs} observations with {reason} "
+                f"and {p} fixed. The largest number that works is {most}."
+            )
+
+    def fit(
+        self,
+        *,
+        cov_type: str = "nonrobust",
+        cov_kwds: dict[str, Any] | None = None,
+        alpha: float = 0.05,
+        pvalue: str = "table",
+        n_sim: int | None = None,
+        rng: Any = None,
+        n_jobs: int | None = None,
+        **unknown: Any,
+    ) -> BaiPerronResults:
+        """Date the breaks, choose their number, and fit the regression.
+
+        Other tests, and confidence sets, are computed when they are first used.
+
+        Parameters
+        ----------
+        cov_type : {"nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC"}
+            For the tests, the confidence sets and the coefficients alike. "HAC" is
+            by default Bai and Perron's: quadratic spectral, prewhitened, with Andrews'
+            bandwidth, regime by regime.
+        cov_kwds : dict, optional
+            For "HAC". ``maxlags``, with ``kernel`` and ``use_correction``, gives
+            statsmodels' estimator. ``prewhiten=False`` alters the default one.
+        alpha : float
+            The level of each sequential test, and of WDmax's weights.
+        pvalue : {"table", "asymptotic", "bootstrap"}
+            "table" is for this sample size. It simulates where no table covers the
+            case, and so for every robust ``cov_type``. "asymptotic" follows the
+            published tables. "bootstrap" holds the regressors fixed, and suits
+            trending or fat-tailed ones and small samples.
+        n_sim : int, optional
+            Draws to simulate, in place of the tables. By default 9,999, falling to
+            999 where they are costly.
+        rng : int or Generator, optional
+            Without one, a fixed seed is used.
+        n_jobs : int, optional
+            Workers for simulations. The results do not depend on it.
+
+        Returns
+        -------
+        BaiPerronResults
+        """
+        refuse_unknown(BaiPerron.fit, unknown)
+        cov = read_covariance(cov_type, cov_kwds, self._sample.nobs)
+        options = {
+            "cov_type": cov.cov_type,
+            "cov_kwds": cov.keywords(),
+            "alpha": _checks.level(alpha),
+            "pvalue": _checks.choice("pvalue", pvalue, PVALUES),
+            "n_sim": runs.draws_setting(n_sim),
+            "seed": runs.seed_from(rng),
+            "n_jobs": runs.jobs_setting(n_jobs),
+        }
+        return self._fit(Analysis(self, options))
+
+    def _fit(self, analysis: Analysis) -> BaiPerronResults:
+        self._check_room(analysis.cov)
+        results = BaiPerronResults._create(self, analysis.options, analysis.estimate())
+        results._results._analysis = analysis
+        return results
