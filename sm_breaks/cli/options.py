@@ -206,7 +206,7 @@ _TREND = [
     Option(
         "--kind", "model", "what breaks (both)", **_one_of("both", "level", "slope")
     ),
-    *_breaks("or sequential (1)", 5),
+    *_breaks("by default 1; or sequential", 5),
     Option(
         "--method",
         "fit",
@@ -234,7 +234,7 @@ _REGRESSION = [
         "the constant's part, without --formula (breaking)",
         **_one_of("breaking", "fixed", "none"),
     ),
-    *_breaks("sequential (the default), bic or lwz", 5),
+    *_breaks("or sequential (the default), bic or lwz", 5),
     Option(
         "--cov-type",
         "fit",
@@ -261,12 +261,18 @@ _REGRESSION = [
         "also report the dates' confidence sets by this method",
         **_one_of("bai", "elliott_muller"),
     ),
+    Option(
+        "--plot-panel",
+        "plot.which",
+        "one panel of the figure alone",
+        **_one_of("fit", "wald", "criteria"),
+    ),
     _PVALUE,
     *_SIMULATION,
 ]
 _RANK = [
     Option("--trend", "model", "its shape (kinked)", **_one_of("kinked", "curved")),
-    *_breaks("up to 3, or unknown (1)", 3),
+    *_breaks("up to 3 and by default 1; or unknown", 3),
     Option("--grid", "model", "candidate dates, as fractions", **_list(_number, "X")),
     Option("--lags", "model", "lagged differences; by default --ic chooses", **_COUNT),
     Option("--max-lags", "model", "the most that it may choose", **_COUNT),
@@ -316,9 +322,9 @@ _GUMBEL = [
         **_list(_number, "X"),
     ),
     Option(
-        "--plot-kind",
+        "--plot-panel",
         "plot.kind",
-        "the figure's panels (all)",
+        "one panel of the figure alone",
         **_one_of("all", "probability", "stabilized", "return_level"),
     ),
     *_SIMULATION,
@@ -341,7 +347,7 @@ COMMANDS = {
         _TREND,
         [
             "--example nile",
-            "--example macrodata --column realgdp --log --kind slope --plot gdp.png",
+            "--example macrodata --column realgdp --log --plot gdp.png",
             "--example macrodata --all-columns --adjust holm",
         ],
     ),
@@ -351,7 +357,7 @@ COMMANDS = {
         _REGRESSION,
         [
             "--example macrodata --column realint --cov-type HAC",
-            "--example macrodata --formula 'tbilrate ~ infl' --n-breaks 2 -o rate.tex",
+            "--example macrodata --formula 'tbilrate ~ infl' -o r.tex",
         ],
     ),
     "unit-root": Command(
@@ -367,14 +373,14 @@ COMMANDS = {
         "BreakCointegration",
         "how many cointegrating relations are there, once trends may break?",
         [*_RANK, *_SIMULATION],
-        ["--example danish_data --column lrm,lry,ibo --break-dates 1982Q4 --lags 1"],
+        ["--example danish_data -c lrm,ibo --break-dates 1982Q4"],
         several_series=True,
     ),
     "end-of-sample": Command(
         "EndOfSampleShift",
         "did the mean shift in the last few observations?",
         _END_OF_SAMPLE,
-        ["--example macrodata --column infl --from 1984 --window 8 -o infl.html"],
+        ["--example macrodata -c infl --from 1992 --window 6"],
     ),
     "gumbel": Command(
         "GumbelGLS",

@@ -29,7 +29,7 @@ _EVERY_COLUMN = Option(
 )
 _CONFLICTS = [
     ("--formula", "--column --exog --log --constant --all-columns"),
-    ("--all-columns", "--column --plot --plot-kind --plot-history --return-periods"),
+    ("--all-columns", "--column --plot --plot-panel --plot-history --return-periods"),
     ("--all-columns", "--set-method --block"),
 ]
 
@@ -125,6 +125,8 @@ def _check_together(request: Request, used: set[str]) -> None:
             raise ValueError(f"{flag} does not go with {clashing[0]}. Leave one out.")
     if "--adjust" in used and "--all-columns" not in used:
         raise ValueError("--adjust is for many tests, so it needs --all-columns.")
+    if request.given["plot"] and not used & {"--plot", "--output", "--format"}:
+        raise ValueError("The figure's options need --plot FILE, or an HTML report.")
     drawn = request.given["set"].keys() - {"method"}
     if drawn and request.given["set"].get("method") != "bootstrap":
         raise ValueError("--block, --n-sim and --seed need --set-method bootstrap.")
