@@ -6,11 +6,12 @@ from statsmodels.regression.linear_model import OLS
 
 from sm_breaks import EndOfSampleShift, end_of_sample_test
 from sm_breaks.end_of_sample.andrews import andrews_test
+from sm_breaks.end_of_sample.stability import rejections, stability_tests
 from validation.harness import NOISES, monte_carlo_error, noise, replicate
 from validation.pages import markdown
 
 ALPHA = 0.05
-DRAWS, SIZE_DRAWS, POWER_DRAWS = 1_000, 4_000, 400
+DRAWS, SIZE_DRAWS, POWER_DRAWS, CHECK_DRAWS = 1_000, 4_000, 400, 300
 WINDOWS = {50: 5, 100: 10, 200: 10, 500: 10}
 SHIFT = 2.0
 _ANDREWS_NOISES = {"normal": {}, "t(3)": {"shocks": "t3"}, "AR(0.4)": {"ar": 0.4}}
@@ -66,6 +67,23 @@ def everything(rng: np.random.Generator, n_stable: int, kind: str) -> list[bool]
         count in bootstrap,
         *((lower <= [0, SHIFT]) & (upper >= [0, SHIFT])),
     ]
+
+
+def flagged(rng: np.random.Generator, kind: str, shift: float) -> bool:
+    stable = noise(rng, 100, **NOISES[kind]) + shift * (np.arange(100) >= 50)
+    return bool(rejections(stability_tests(stable), ALPHA))
+
+
+def _stability_table() -> str:
+    rows = [
+        {"shift": f"{shift:g}"}
+        | {
+            kind: replicate(flagged, CHECK_DRAWS, kind=kind, shift=shift).mean()
+            for kind in ("white", "AR(0.5)", "AR(0.9)", "t(3)")
+        }
+        for shift in (0.0, SHIFT)
+    ]
+    return markdown(pd.DataFrame(rows))
 
 
 def _size_table() -> str:
@@ -131,4 +149,10 @@ or 0.95). A unit root and a shift in variance are outside the assumptions.
 Inside the assumptions, AR(0.9) is the failure: until T is in the hundreds the test
 rejects too often and the set covers too rarely, as Kurozumi reports for AR(0.8). The
 bootstrap under-covers throughout, and is not the default.
+
+How often the summary reports breaks in a stable period of 100, with no shift and with
+one at its middle ({CHECK_DRAWS} draws, error
+{monte_carlo_error(ALPHA, CHECK_DRAWS):.3f} at 0.05):
+
+{_stability_table()}
 """

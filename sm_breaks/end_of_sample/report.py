@@ -8,7 +8,7 @@ from sm_breaks.data.dateset import DateSet
 from sm_breaks.data.index import label_text
 from sm_breaks.end_of_sample import dating, uncertainty
 from sm_breaks.end_of_sample.andrews import UNWEIGHTED
-from sm_breaks.end_of_sample.stability import FEWEST_ROWS
+from sm_breaks.end_of_sample.stability import FEWEST_ROWS, rejections
 from sm_breaks.report import plots, tables
 from sm_breaks.report.escape import figure_text
 from sm_breaks.report.formats import Table
@@ -107,11 +107,9 @@ def _stability_notes(results: Any, alpha: float) -> list[str]:
     tests = results.stability_tests
     if len(results._stable) < FEWEST_ROWS:
         return ["The stable period is too short to be checked for breaks of its own."]
-    # The tests share the level between them.
     found = [
         f"{_STABILITY_LABELS[name]}: {pvalue_phrase(test)}"
-        for name, test in tests.items()
-        if test.pvalue <= alpha / len(tests)
+        for name, test in rejections(tests, alpha).items()
     ]
     if not found:
         return []

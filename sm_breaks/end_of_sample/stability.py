@@ -10,6 +10,8 @@ from sm_breaks.simulation.hypothesis import HypothesisTest
 
 FEWEST_ROWS = 50
 _TRIM, _MAX_BREAKS = 0.15, 3
+# Enough for a check that every summary makes.
+_DRAWS = 999
 # The search is quadratic in time, and means of neighbours keep any shift in the mean.
 _MOST_ROWS = 1_000
 
@@ -30,8 +32,15 @@ def stability_tests(stable: np.ndarray) -> dict[str, HypothesisTest]:
         model = sm_breaks.BaiPerron(
             series, n_breaks=1, max_breaks=_MAX_BREAKS, trim=_TRIM
         )
-        tests = model.fit(cov_type="HAC").tests
+        tests = model.fit(cov_type="HAC", n_sim=_DRAWS).tests
         found = {name: tests[name] for name in ("udmax", "wdmax")}
     constant = np.ones((len(series), 1))
     ending = andrews_test(series, constant, len(series) // 10, "the mean")
     return found | {"andrews": ending}
+
+
+def rejections(
+    tests: dict[str, HypothesisTest], alpha: float
+) -> dict[str, HypothesisTest]:
+    """The tests that reject when they share the level between them."""
+    return {name: t for name, t in tests.items() if t.pvalue <= alpha / len(tests)}
