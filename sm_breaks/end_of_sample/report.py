@@ -23,7 +23,7 @@ _ENOUGH_INDEPENDENT_ROWS = 15
 _STABILITY_LABELS = {
     "udmax": "UDmax",
     "wdmax": "WDmax",
-    "andrews": "Andrews, at its end",
+    "andrews": "Andrews",
 }
 
 

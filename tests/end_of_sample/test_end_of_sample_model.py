@@ -274,6 +274,15 @@ def test_breaks_in_the_stable_period_are_reported():
     assert "seems to have breaks of its own" in words(late)
 
 
+@pytest.mark.parametrize(
+    "values", [NOISE.where(T >= 60, 2.0), 1.0 * (T == 30), 1.0 * (T >= 50), T % 2, T]
+)
+def test_degenerate_stable_periods_are_summarised(values):
+    res = fit(values)
+    assert "nan" not in words(res)
+    assert all(0 < test.pvalue <= 1 for test in res.stability_tests.values())
+
+
 def test_a_long_stable_period_is_checked_too():
     values = noise(np.random.default_rng(1), 20_011) + 0.2 * (np.arange(20_011) > 9_000)
     assert fit(values).stability_tests["udmax"].pvalue < 0.01
