@@ -102,10 +102,12 @@ def _parts_of_years(
     wrong = (parts < 1) | (parts > most)
     if kind == "week":
         fourth = _stamps(years, np.ones_like(years), np.full_like(years, 4))
-        mondays = fourth + pd.to_timedelta(7 * (parts - 1) - fourth.day_of_week, unit="D")
+        mondays = fourth + pd.to_timedelta(
+            7 * (parts - 1) - fourth.day_of_week, unit="D"
+        )
         wrong |= (mondays + pd.Timedelta(days=3)).year != years
     if wrong.any():
-        raise ValueError(f"{texts[wrong.argmax()]!r} is no {kind}. {ASK_FORMAT}.")
+        raise ValueError(f"{texts[int(wrong.argmax())]!r} is no {kind}. {ASK_FORMAT}.")
     if kind == "week":
         return mondays.as_unit("us")
     if kind == "half":
@@ -130,7 +132,7 @@ def _full_years(written: Any, texts: Sequence[str], notes: list[str]) -> np.ndar
     else:
         run = latest - (latest - years) % 100
     years = np.where(short, run, years)
-    first = short.argmax()
+    first = int(short.argmax())
     notes.append(
         f"The century is not given: {texts[first]!r} was taken to lie in "
         f"{years[first]}."
@@ -216,7 +218,7 @@ def _decimal_years(
             raise AmbiguousDatesError(
                 f"{texts[-1]!r} may be {index[-1]} or {other[-1]}. {ASK_FREQUENCY}."
             )
-    shown = fractions.argmax()
+    shown = int(fractions.argmax())
     notes.append(f"The date {texts[shown]!r} was read as {index[shown]}, and so on.")
     return index
 
@@ -272,7 +274,7 @@ def _days(
     if either.any() and not either.all() and not in_order:
         raise AmbiguousDatesError(
             f"The dates are out of order and written in two ways, as "
-            f"{texts[either.argmin()]!r} and {texts[either.argmax()]!r}: a "
+            f"{texts[int(either.argmin())]!r} and {texts[int(either.argmax())]!r}: a "
             "spreadsheet may have swapped day and month in some. Write them all in "
             "one way."
         )

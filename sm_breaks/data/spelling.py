@@ -39,6 +39,7 @@ _PATTERNS = [
     (kind, re.compile(pattern, re.ASCII))
     for kind, pattern in [
         ("year", rf"(?:yr|fy|cy|x|y)? ?{_FULL}(?:[.,]0+|-?a1?| ?\[yr\d{{4}}\]|年)?"),
+        ("year", rf"{_FULL} ?m13"),  # the annual average in US labour statistics
         ("day", rf"{_FULL}(?P<mark>[-/.]) ?{_PART}(?P=mark) ?{_DAY}\.?"),
         ("day", rf"{_FULL}(?P<part>[01]\d)(?P<day>[0-3]\d)"),
         ("day", rf"{_FULL}[m年]{_PART}[d月]{_DAY}日?"),
@@ -56,7 +57,7 @@ _PATTERNS = [
         ("half", rf"[hs](?P<part>[12]){_GAP}{_FULL}"),
         ("week", rf"{_FULL}{_GAP}w{_PART}"),
         ("decimal", rf"{_FULL}[.,](?P<part>\d{{1,17}})"),
-        ("pair", rf"{_FULL}(?P<mark>[-/:_ ]){_PART}"),
+        ("pair", rf"{_FULL}(?P<mark>[-/:_]){_PART}"),
         ("pair", rf"{_FULL}(?P<mark>[-/])(?P<part>[12]\d{{3}})"),
         ("pair", rf"{_FULL}(?P<part>0[1-9]|1[0-2]|[1-4])"),
         ("pair", rf"{_PART}(?P<mark>[-/.]){_FULL}"),
@@ -68,6 +69,10 @@ _PATTERNS = [
         ("day", rf"{_FULL}{_GAP}{_NAME}{_GAP}{_DAY}"),
     ]
 ]
+# Most cells of a file, turned away before all the patterns are tried.
+_ONLY_A_NUMBER = re.compile(
+    r"(?:-\d+|0|\d{1,3}(?!\.\d{4}$)|\d{5,}(?=[.,]))(?:[.,]\d+)?"
+)
 _CLOCK = re.compile(
     r"(?:t|,? | at )(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
     r" ?(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?$",
@@ -122,7 +127,7 @@ def _time_of_day(clock: re.Match[str]) -> tuple[float, int | None] | None:
 
 def spell(text: str) -> Spelling | None:
     """The fields of ``text``, or None if it is not written like a date."""
-    if len(text) > 60:
+    if len(text) > 60 or _ONLY_A_NUMBER.fullmatch(text):
         return None
     text = _plain(text)
     clock = _CLOCK.search(text) if ":" in text else None
@@ -136,8 +141,9 @@ def spell(text: str) -> Spelling | None:
             continue
         fields = match.groupdict()
         part = fields.get("part", "0")
-        part = _MONTHS.get(fields["name"]) if "name" in fields else part
-        if part is not None:
+        if "name" in fields:
+            part = str(_MONTHS.get(fields["name"], ""))
+        if part:
             return Spelling(
                 kind,
                 int(fields["year"].lstrip("'")),
@@ -147,3 +153,9 @@ def spell(text: str) -> Spelling | None:
                 *time,
             )
     return None
+
+
+def kind_of(text: str) -> str | None:
+    """`Spelling.kind`, or None if ``text`` is not written like a date."""
+    date = spell(text)
+    return None if date is None else date.kind

@@ -82,6 +82,7 @@ def test_another_column_settles_the_decimal_mark():
         ('year,y,z\n1990,1,"a\n1991,2,b\n1992,3,c\n', "quotation mark on line 2"),
         ("date,y\n2020Q1,1\n2020Q5,2\n2020Q3,3\n", "Line 3.*'2020Q5' is not a date"),
         ("date,y\n2020Q1,1\n2020Q2,2\n202Q3,3\n", "'202Q3' is not a date"),
+        ("d,y\n202Q1,1\n202Q2,1\n2020Q3,2\n2020Q4,3\n", "'202Q2' is not a date"),
         ("date,y\n2020Q1,1\n,2\n2020Q3,3\n", "has no date"),
         ("year,a,b\n1990,1,2\n1991,3,4\nyear,b,a\n1992,5,6\n", "Line 4"),
         ("date,y\n2020-01-31,1\n2020-02-30,2\n", "'2020-02-30' is not in the calendar"),
@@ -127,6 +128,21 @@ def test_values_that_could_be_years_are_not_dates():
     assert frame["flow"].to_dict() == {1: 1120, 2: 1160, 3: 1963, 4: 1210, 5: 1161}
     frame = read("price,when\n1990.25,2020-01\n1871.5,2020-02\n1902.75,2020-03\n")
     assert list(frame) == ["price"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "t,y\n1,1500\n2,1510\n3,1520\n4,1530\n",
+        "a,b,c\n1500,1501,1502\n1601,1722,1800\n1400,1300,1350\n",
+        "usd\n1.1147\n1.1193\n1.1201\n1.1155\n",
+        "pop,y\n20000,1.5\n20011,2\n20063,3\n20092,2\n",
+        "t,y\n" + "".join(f"{t},1.5\n" for t in range(1, 3000)),
+    ],
+    ids=lambda text: text[:12],
+)
+def test_plain_numbers_stay_values(text):
+    np.testing.assert_array_equal(read(text), pd.read_csv(io.StringIO(text)))
 
 
 def test_the_options_override_what_would_be_found():

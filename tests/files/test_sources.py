@@ -274,3 +274,25 @@ def test_gzip_on_standard_input(monkeypatch):
     content = gzip.compress(b"year,y\n1990,1\n1991,2\n")
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
     check(read_data("-"), "1990", "Y", y=[1, 2])
+
+
+def test_years_over_quarters():
+    frame = read(
+        "Table 1.1\nLine,,2019,,2020,\nLine,,Q3,Q4,Q1,Q2\n"
+        "1,GDP,1.5,2,3,4\n2,PCE,5,6,7,8\n"
+    )
+    check(frame, "2019Q3", "Q", GDP=[1.5, 2, 3, 4], PCE=[5, 6, 7, 8])
+
+
+def test_annual_averages_among_months():
+    text = "Year,Period,y\n2020,M11,1\n2020,M12,2\n2020,M13,9\n2021,M01,3\n"
+    with pytest.raises(ValueError, match="frequency="):
+        read(text)
+    check(read(text, frequency="M"), "2020-11", "M", y=[1, 2, 3])
+
+
+def test_the_day_and_the_time_in_two_columns():
+    frame = read("Date,Time,y\n31/01/2020,10:00,1\n31/01/2020,11:00,2\n")
+    assert list(frame.index) == list(
+        pd.date_range("2020-01-31 10:00", periods=2, freq="h")
+    )

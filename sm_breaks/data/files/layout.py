@@ -73,6 +73,8 @@ def find_table(
         rival = 0 if time is None or time.date_format else _count_dates(grid, time)
         if _count_dates(joined, whole) > rival:
             return long_table(joined, whole, header, notes)
+    if (joined := date_parts.join_headings(grid)) is not grid:
+        grid, time = joined, None
     along = time_cells.find_time_row(grid, date_format)
     if along is not None:
         head, dated = along

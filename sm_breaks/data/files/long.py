@@ -11,7 +11,7 @@ from sm_breaks.data.files.grid import TOP_ROWS, Grid, Table, check_fields, sprea
 from sm_breaks.data.files.names import folded, names_row_numbers, names_time
 from sm_breaks.data.files.numbers import has_number, is_missing, is_number
 from sm_breaks.data.files.time_cells import TimeColumn
-from sm_breaks.data.spelling import spell
+from sm_breaks.data.spelling import kind_of
 
 _SLIPPED_NUMBER = re.compile(r"\D{0,8}\b\d+[.,][\d.,]*\d\D?|\W?\d{3,}\D?\d*")
 _TOTALS = ("total", "sum", "mean", "average")
@@ -22,6 +22,10 @@ _ASK_HEADER = "give the line of the column names with header= (--header)"
 
 def _is_comment(row: np.ndarray) -> bool:
     return row[0].startswith(("#", "//")) and not is_missing(row[0])
+
+
+def _mostly_digits(cell: str) -> bool:
+    return 2 * sum(map(str.isdigit, cell)) >= len(cell) > 0
 
 
 def _like_value(cell: str) -> bool:
@@ -40,17 +44,17 @@ def _numeric_columns(cells: np.ndarray) -> np.ndarray:
 def _dated_rows(grid: Grid, time: TimeColumn) -> np.ndarray:
     """The rows with dates, but for a title or a footnote that is only a date."""
     labels = grid.cells[:, time.position]
-    dated = time_cells.date_test(time.date_format)(labels)
+    dated = time_cells.date_test(time.date_format)(list(labels))
     rows, others = np.flatnonzero(dated), np.delete(grid.cells, time.position, axis=1)
-    first = next((i for i in rows if has_number(others[i])), None)
+    first = next((int(i) for i in rows if has_number(others[i])), None)
     if first is None:
         return rows
-    last = next(i for i in rows[::-1] if has_number(others[i]))
+    last = next(int(i) for i in rows[::-1] if has_number(others[i]))
 
     def continues(row: int, inner: int) -> bool:
         if not (0 <= row < len(dated) and dated[row]):
             return False
-        if len({getattr(spell(labels[i]), "kind", None) for i in (row, inner)}) == 1:
+        if len({kind_of(labels[i]) for i in (row, inner)}) == 1:
             return True
         return any(others[row]) and all(map(is_missing, others[row]))
 
@@ -89,6 +93,12 @@ def _find_header(grid: Grid, data: np.ndarray, time: TimeColumn | None) -> int |
     names = {i: [cell for cell in grid.cells[i, numeric] if cell] for i in above}
     label = {i: folded(grid.cells[i, time.position if time else 0]) for i in above}
     rows = [i for i in above if names[i]]
+    if (
+        rows
+        and _mostly_digits(label[rows[-1]])
+        and all(map(is_number, names[rows[-1]]))
+    ):
+        return None  # that row is data with a date that cannot be read
     named = [i for i in rows if time and names_time(label[i].lstrip("# "))]
     if named or not rows:
         return max(named, key=lambda i: (len(names[i]), i), default=None)
@@ -98,7 +108,7 @@ def _find_header(grid: Grid, data: np.ndarray, time: TimeColumn | None) -> int |
     skipped = grid.lines - np.arange(len(grid.lines))
     rows = [i for i in rows if skipped[i] == skipped[rows[-1]]]
     if time is None:
-        return ([i for i in rows if names[i][0][0] not in "(["] or rows)[-1]
+        return ([i for i in rows if names[i][0][0] not in "([-"] or rows)[-1]
     if label[rows[0]] in _TITLE_LABELS:
         return rows[0]
     return ([i for i in rows if not _CODE_LABELS.fullmatch(label[i])] or rows)[-1]
@@ -121,7 +131,7 @@ def _check_other_rows(
             continue
         label, others = row[time.position], np.delete(row, time.position)
         numbers = has_number(others)
-        mistyped = numbers and 2 * sum(map(str.isdigit, label)) >= len(label) > 0
+        mistyped = numbers and _mostly_digits(label)
         if mistyped or (inside and (numbers or sum(row != "") > 1)):
             raise ValueError(
                 f"Line {grid.quote(i)} is among the data, but "

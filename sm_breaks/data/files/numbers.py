@@ -44,8 +44,9 @@ _PLAIN_CHARACTERS = str.maketrans("\u2212\u2013\u2019\xa0\u202f\u2009", "--'   "
     code: code - 0xFEE0
     for code in range(0xFF01, 0xFF5F)  # full-width forms
 }
-_NOT_PLAIN = re.compile(r"[^-+.\deE\n]", re.ASCII)
-_THREE_DECIMALS = re.compile(r"[-+]?(?:\d+|[1-9]\d{0,2}\.\d{3})?")
+_BARE = re.compile(r"-?\d+(?:[.,]\d+)?", re.ASCII)
+_NOT_PLAIN = re.compile(r"[^-+.,\deE\n]", re.ASCII)
+_THREE_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}(?:[eE].*)?")
 _SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 _ASK_DECIMAL = "Give the decimal mark with decimal= (--decimal), '.' or ','"
 
@@ -80,7 +81,9 @@ def _readings(text: str) -> tuple[float | None, float | None]:
 
 
 def is_number(cell: str) -> bool:
-    return isinstance(cell, Exact) or _readings(_unflagged(cell)[0]) != (None, None)
+    if isinstance(cell, Exact) or _BARE.fullmatch(cell):
+        return True
+    return _readings(_unflagged(cell)[0]) != (None, None)
 
 
 def has_number(cells: Iterable[str]) -> bool:
@@ -104,19 +107,23 @@ class Column:
 
 
 def _plain_column(name: str, cells: Sequence[str]) -> Column | None:
-    """The quick way, for bare numbers whose point cannot be a thousands separator."""
-    if _NOT_PLAIN.search("\n".join(cells)):
+    """The quick way, for bare numbers whose mark cannot be a thousands separator."""
+    text = "\n".join(cells)
+    marks = [mark for mark in ".," if mark in text]
+    if len(marks) > 1 or _NOT_PLAIN.search(text):
         return None
     try:
-        values = np.array([float(cell or "nan") for cell in cells])
+        values = np.array(
+            [float(c or "nan") for c in text.replace(",", ".").split("\n")]
+        )
     except ValueError:
         return None
-    written = [cell for cell in cells if "." in cell and not isinstance(cell, Exact)]
-    if not written:
+    written = [cell for cell in cells if not isinstance(cell, Exact)]
+    if not marks or not any(written):
         return Column(name, cells, {".": values, ",": values})
-    if all(map(_THREE_DECIMALS.fullmatch, written)):
+    if all(_THREE_DECIMALS.fullmatch(cell) or marks[0] not in cell for cell in written):
         return None
-    return Column(name, cells, {".": values})
+    return Column(name, cells, {marks[0]: values})
 
 
 def read_column(
@@ -152,7 +159,7 @@ def read_column(
             "(--na-value)."
         )
     if 0 < len(percents) < len(numbers):
-        bare = min(set(numbers) - set(percents))
+        bare = min(set(numbers.tolist()) - set(percents))
         raise ValueError(
             f"{about(name)}{cells[percents[0]]!r} at {places[percents[0]]} has a "
             f"percent sign and {cells[bare]!r} at {places[bare]} has none. Write "
@@ -239,7 +246,7 @@ def column_notes(
         notes.append("percent signs were dropped, so 5% is 5.")
     coded = np.isin(values, _SENTINELS)
     if coded.any() and not (values[~coded] < values[coded].max() / 2).any():
-        cell = column.cells[coded.argmax()]
+        cell = column.cells[int(coded.argmax())]
         notes.append(
             f"{cell} was kept as a number. If it means 'missing', say so with "
             f"na_values= (--na-value={cell})."

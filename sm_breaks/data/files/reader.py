@@ -14,7 +14,7 @@ from sm_breaks.data.files import binary, numbers, source
 from sm_breaks.data.files.delimited import read_delimited
 from sm_breaks.data.files.grid import Grid, Table
 from sm_breaks.data.files.layout import find_table
-from sm_breaks.data.files.names import distinct, find_name, listing
+from sm_breaks.data.files.names import distinct, find_name, listing, names_time
 from sm_breaks.data.files.time_cells import COUNT
 from sm_breaks.data.files.timeline import FREQUENCIES, rows_of_frequency, time_index
 from sm_breaks.data.index import label_text, runs_in_trading_time
@@ -209,6 +209,10 @@ def _index(
         )
     elif table.date_format == COUNT:
         notes.append(f"The numbers under {table.time_name!r} label the rows.")
+    elif (
+        table.time_name and not names_time(table.time_name) and table.times[0].isdigit()
+    ):
+        notes.append(f"The numbers under {table.time_name!r} were taken as dates.")
     return index.rename(table.time_name)
 
 

@@ -10,7 +10,7 @@ from sm_breaks.data.dates import AmbiguousDatesError, by_format, read_dates
 from sm_breaks.data.files.grid import TOP_ROWS, Grid, spread
 from sm_breaks.data.files.names import names_time
 from sm_breaks.data.files.numbers import is_number
-from sm_breaks.data.spelling import spell
+from sm_breaks.data.spelling import kind_of, spell
 
 _RUN = 40  # this many neighbours show whether numbers advance as time does
 _PLAIN_NUMBER = re.compile(r"-?\d{1,15}(?:[.,]\d*)?", re.ASCII)
@@ -43,37 +43,42 @@ def _plain_numbers(cells: Sequence[str]) -> np.ndarray:
     return np.array([float(cell.replace(",", ".")) for cell in plain])
 
 
-def _advances(cells: Sequence[str]) -> bool:
-    """Whether numbers that could be dates, such as 1990, step on as dates do."""
-    if len(cells) < 2 or len(set(cells)) < 0.9 * len(cells):
+def _advances(cells: Sequence[str], leading: bool) -> bool:
+    """Whether numbers that could be dates, such as 1990, step on as dates do.
+
+    Those that are ``leading``, where dates usually stand, may skip or repeat.
+    """
+    different = list(dict.fromkeys(cells))
+    if len(different) < 2 or (len(different) < 0.9 * len(cells) and not leading):
         return False
     try:
-        dates = read_dates(cells, [])
-    except ValueError as error:
-        return isinstance(error, AmbiguousDatesError) and not any(
-            spell(cell).kind == "year"
-            for cell in cells  # type: ignore[union-attr]
-        )
+        dates = read_dates(different, [])
+    except AmbiguousDatesError:
+        years = [date.year for date in map(spell, different) if date]
+        return len(set(map(kind_of, different))) == 1 and 2 * np.ptp(years) < len(years)
+    except ValueError:
+        return False
     if dates.dtype.kind == "M":  # eight digits seldom make a day by chance
         return True
-    steps = np.diff(np.sort(dates.asi8))
+    # Values that wander fill a range too, but not in order.
+    steps = np.diff(dates.asi8 if len(different) < len(cells) else np.sort(dates.asi8))
     usual = np.median(steps)
-    return bool(usual in (1, 3, 5, 10) and np.mean(steps == usual) >= 0.7)
+    is_usual = abs(usual) in ((1, 2, 3, 4, 5, 10) if leading else (1,))
+    return bool(is_usual and np.mean(steps == usual) >= 0.65)
 
 
-def _dates_in(cells: Sequence[str], named: bool) -> int:
+def _dates_in(cells: Sequence[str], named: bool, leading: bool = True) -> int:
     """How many different dates the filled cells hold; 0 if they are not dates."""
     # Titles and notes may outnumber a short table, but they seldom hold digits.
     probe = [cell for cell in spread(cells, 12) if re.search(r"\d", cell)]
     if 3 * sum(spell(cell) is not None for cell in probe) <= len(probe):
         return 0
-    if len(cells) > 50 * _RUN:
-        cells = _middle(cells)
+    cells = cells[: 50 * _RUN]
     dates = [cell for cell in cells if spell(cell) is not None]
     bare = sum(map(is_number, dates))
     if 2 * bare > len(dates):
-        others = sum(map(is_number, cells)) - bare
-        if others > 2 + len(dates) / 20 or not (named or _advances(dates)):
+        slips = sum(map(is_number, cells)) - bare
+        if slips > min(2, bare // 3) or not (named or _advances(dates, leading)):
             return 0
     return len(set(dates))
 
@@ -128,7 +133,7 @@ def find_time_column(grid: Grid, date_format: str | None) -> TimeColumn | None:
             # Any number is a serial number, so the name and the place must tell.
             merits[j] = (int(share > 0.3), named, -j)
             continue
-        count = _dates_in(cells, named)
+        count = _dates_in(cells, named, leading=j == 0)
         # A column of values that pass for years must not beat one of real dates.
         sure = count > 1 and (named or not all(map(is_number, _middle(cells)[-3:])))
         merits[j] = (count and count + len(grid.cells) * sure, named, -j)
@@ -153,6 +158,9 @@ def find_time_row(grid: Grid, date_format: str | None) -> tuple[int, np.ndarray]
         count = len(set(row[dated])) if date_format else _dates_in(after, named=False)
         below = [cell for cell in grid.cells[i + 1, dated] if cell]
         more_dates = any(spell(cell) and not is_number(cell) for cell in below[:5])
-        if count >= max(3, 0.6 * len(after)) and not more_dates:
+        # Under a full row, a few numbers such as 1500, 1501, 1502 are only values.
+        values = i > 0 and count < 8 and all(grid.cells[i - 1, dated])
+        values = values and all(map(is_number, row[dated]))
+        if count >= max(3, 0.6 * len(after)) and not (more_dates or values):
             return i, dated
     return None

@@ -8,7 +8,7 @@ import pandas as pd
 from sm_breaks.data.dates import KIND_FREQUENCY, read_dates
 from sm_breaks.data.files.time_cells import COUNT
 from sm_breaks.data.index import label_text
-from sm_breaks.data.spelling import spell
+from sm_breaks.data.spelling import kind_of
 
 FREQUENCIES = {"Y": "annual", "Q": "quarterly", "M": "monthly", "D": "daily"}
 _MONTHS_APART = {1: "M", 3: "Q", 12: "Y"}
@@ -17,8 +17,8 @@ _MONTHS_APART = {1: "M", 3: "Q", 12: "Y"}
 def rows_of_frequency(times: Sequence[str], frequency: str) -> np.ndarray:
     """Which rows to keep, where years, quarters and months are stacked."""
     codes = KIND_FREQUENCY | {"day": "D", "either": "D", "pair": "M"}
-    kinds = [getattr(spell(text), "kind", "") for text in times]
-    wanted = np.array([codes.get(kind) == frequency for kind in kinds])
+    kinds = [kind_of(text) for text in times]
+    wanted = np.array([codes.get(kind or "") == frequency for kind in kinds])
     return wanted if wanted.any() and "decimal" not in kinds else np.ones_like(wanted)
 
 

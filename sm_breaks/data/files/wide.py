@@ -16,6 +16,7 @@ def _series_names(labels: np.ndarray, headings: Sequence[str]) -> list[str]:
         if len({len(part) for part in parts}) == 1 and len(parts) > 1:
             labels = np.array(parts, dtype=object)
     columns = [list(column) for column in labels.T if any(column)]
+    columns.sort(key=lambda column: all(map(str.isdigit, column)))  # words first
     unique = [column for column in columns if len(set(column)) == len(labels)]
     chosen, groups = unique[:1], 1
     for column in [] if unique else columns:
