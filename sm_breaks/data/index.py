@@ -55,7 +55,9 @@ def time_axis(index: pd.Index) -> pd.Index | None:
 def _steps(axis: pd.Index) -> np.ndarray:
     """The distances between neighbours: in days for dates, else in own units."""
     if isinstance(axis, pd.DatetimeIndex | pd.TimedeltaIndex):
-        return np.diff(axis.values) / np.timedelta64(1, "D")
+        return np.diff(axis.asi8) / (
+            np.timedelta64(1, "D") / np.timedelta64(1, axis.unit)
+        )
     return np.diff(axis.asi8 if isinstance(axis, pd.PeriodIndex) else axis.to_numpy())
 
 

@@ -28,7 +28,8 @@ def _index_parts(index: pd.Index) -> tuple[str, Any]:
             zone = (
                 "dateutil/" + getattr(zone, "_filename", "UTC").split("zoneinfo/")[-1]
             )
-        return "dates", [index.values, zone, index.freqstr if named else None]
+        values = index.asi8.view(f"M8[{index.unit}]")
+        return "dates", [values, zone, index.freqstr if named else None]
     return "labels", [np.asarray(index)]
 
 
