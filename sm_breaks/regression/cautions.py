@@ -7,6 +7,7 @@ import numpy as np
 from sm_breaks.data.index import first_gap, runs_in_trading_time, time_axis
 from sm_breaks.data.sample import Sample
 from sm_breaks.regression import persistence
+from sm_breaks.regression.inference import next_name
 from sm_breaks.regression.statistics import EXACT_FIT
 from sm_breaks.report.tables import listed
 
@@ -30,10 +31,14 @@ def _of_search(analysis: "Analysis", breakpoints: np.ndarray) -> list[str]:
             f"shorter than the {analysis.shortest} observations of {_regimes(tight)}. "
             "The true date may lie beyond; try a smaller trim."
         )
-    if isinstance(model.n_breaks, str) and count == model.max_breaks:
+    no_room = (
+        model.n_breaks == "sequential" and next_name(count) not in analysis.recipes
+    )
+    if no_room or (isinstance(model.n_breaks, str) and count == model.max_breaks):
         notes.append(
-            f"As many breaks were chosen as are allowed ({count}). There may be more, "
-            "or the cause may be a trend or a unit root: see BrokenTrend."
+            f"As many breaks were chosen as max_breaks and the trim allow ({count}). "
+            "There may be more, or the cause may be a trend or a unit root: see "
+            "BrokenTrend."
         )
     return notes
 
@@ -56,20 +61,21 @@ def _of_regressors(sample: Sample, identified: np.ndarray) -> list[str]:
     ]
 
 
-def _of_residuals(analysis: "Analysis", breakpoints: np.ndarray) -> list[str]:
+def of_residuals(analysis: "Analysis", breakpoints: np.ndarray) -> list[str]:
     data, count = analysis.data, len(breakpoints)
     residuals = data.residuals(breakpoints)
+    regimes = np.split([residuals, analysis.model._sample.endog], breakpoints, axis=1)
     exact = np.array(
         [
-            len(part) > data.q and np.mean(part**2) <= EXACT_FIT
-            for part in np.split(residuals, breakpoints)
+            len(left) > data.q and (np.mean(left**2) <= EXACT_FIT or not np.ptp(series))
+            for left, series in regimes
         ]
     )
     notes = []
     if exact.any():
         notes.append(
-            f"The fit is exact in {_regimes(exact)}, as with a pegged rate or data "
-            "without noise. P-values and standard errors assume noise throughout."
+            f"There is no noise in {_regimes(exact)}, as with a pegged rate or an "
+            "exact fit. P-values and standard errors assume noise throughout."
         )
     if np.mean(residuals**2) <= EXACT_FIT:
         return notes
@@ -110,7 +116,7 @@ def about(
     analysis: "Analysis", breakpoints: np.ndarray, identified: np.ndarray
 ) -> list[str]:
     return [
-        *_of_residuals(analysis, breakpoints),
+        *of_residuals(analysis, breakpoints),
         *_of_search(analysis, breakpoints),
         *_of_regressors(analysis.model._sample, identified),
         *_of_gaps(analysis),

@@ -263,10 +263,10 @@ class BaiPerronResults(BreakRegressionResults):
         if p and exog_fixed is None and exog is not None:
             if isinstance(exog, pd.DataFrame | Mapping):
                 given["fixed"] = exog
+            elif only_constant and as_floats(exog, "exog").shape[1:] != (q + p,):
+                given = {"exog": None, "fixed": exog}
             elif (values := np.atleast_2d(as_floats(exog, "exog"))).shape[-1] == q + p:
                 given = {"exog": values[:, :q], "fixed": values[:, q:]}
-            elif only_constant:
-                given = {"exog": None, "fixed": exog}
         if only_constant and isinstance(exog, pd.DataFrame | Mapping):
             steps = len(pd.DataFrame(exog)) if steps is None else steps
             given["exog"] = None

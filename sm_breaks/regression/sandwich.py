@@ -110,7 +110,10 @@ def score_variance(
     rows are left out. ``raw`` has the other regressors in their own units.
     """
     size, nobs = len(fit) - 1 - skipped, fit.shape[1]
-    errors = fit[-1].copy()
+    errors = np.zeros(nobs)
+    # Rounding error is no noise: being constant, it would pass for a unit root.
+    if dot(fit[-1], fit[-1]) > _LEAST_VARIANCE * nobs:
+        add_multiple(errors, 1.0, fit[-1])
     whitener = np.zeros((size, size))
     for i in range(size):
         whitener[i, i] = 1.0

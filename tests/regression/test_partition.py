@@ -19,7 +19,7 @@ def search(y, exog, fixed, shortest, max_breaks):
 
 @given(st.integers(0, 10**6), st.integers(1, 3), st.integers(0, 2), st.integers(5, 6))
 def test_the_search_equals_trying_every_partition(seed, q, p, shortest):
-    y, exog, fixed = twins.sample(seed, 27, q, p)
+    y, exog, fixed = twins.sample(seed, 25, q, p)
     dates, ssr = search(y, exog, fixed, shortest, 3)
     for k in range(4):
         least, best = twins.brute_force(y, exog, fixed, shortest, k)
