@@ -27,16 +27,8 @@ def _analysis(
 ) -> Analysis:
     """All of a fit but its regression table, which would take most of the time."""
     n_sim = INNER if cov != "nonrobust" and pvalue == "table" else None
-    options = {
-        "cov_type": cov,
-        "cov_kwds": None,
-        "alpha": 0.05,
-        "pvalue": pvalue,
-        "n_sim": BOOTSTRAP if pvalue == "bootstrap" else n_sim,
-        "seed": seed,
-        "n_jobs": 1,
-    }
-    return Analysis(model, options)
+    n_sim = BOOTSTRAP if pvalue == "bootstrap" else n_sim
+    return model._analysis(cov, None, 0.05, pvalue, n_sim, seed, 1)
 
 
 def _sample(

@@ -21,9 +21,10 @@ def _regimes(chosen: np.ndarray) -> str:
 
 
 def _of_search(analysis: "Analysis", breakpoints: np.ndarray) -> list[str]:
-    model, notes, count = analysis.model, [], len(breakpoints)
+    model, count = analysis.model, len(breakpoints)
     if model.breakpoints or not count:
-        return notes
+        return []
+    notes = []
     tight = np.diff([0, *breakpoints, analysis.data.nobs]) == analysis.shortest
     if tight.any():
         notes.append(
@@ -79,7 +80,8 @@ def of_residuals(analysis: "Analysis", breakpoints: np.ndarray) -> list[str]:
         )
     if np.mean(residuals**2) <= EXACT_FIT:
         return notes
-    root = f"first autocorrelation {persistence.autocorrelation(residuals):.2f}"
+    lag, strongest = persistence.strongest_autocorrelation(residuals)
+    root = f"autocorrelation {strongest:.2f} at lag {lag}"
     hac = analysis.cov.cov_type == "HAC"
     remedy = "use cov_type='HAC' or add lags of the series as regressors"
     if persistence.looks_integrated(residuals, count, data.q + data.p):

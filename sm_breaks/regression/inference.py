@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import stats
 
+from sm_breaks import _checks
 from sm_breaks.numerics.partition import Partitions
 from sm_breaks.regression import null, statistics
 from sm_breaks.regression.covariance import Covariance
@@ -73,7 +74,7 @@ def chow_test(
         return test(statistic, stats.f(*freedom), source=f"F{freedom}")
     origin = options.source(data, options.error_root(data, _NO_BREAK))
     # Resampled regressors lose the same restrictions as the data; simulated ones none.
-    divisor = restrictions if isinstance(origin, Resampled) else count * data.q
+    divisor: float = restrictions if isinstance(origin, Resampled) else count * data.q
     if not cov.robust:
         divisor *= data.freedom(count) / (data.nobs - rank)
     sampler = AtDates(origin, tuple(breakpoints.tolist()), cov, divisor)
@@ -99,10 +100,15 @@ class SearchTests:
     def recipes(self) -> dict[str, Callable[[], HypothesisTest]]:
         """Every test that exists for this sample, by name."""
         counts = range(1, self.max_breaks + 1)
+        try:
+            self._check_path_cost()
+            of_path = {name: partial(self._of_path, name) for name in PATH_TESTS}
+        except _checks.TooMuchWorkError:
+            of_path = {}  # the summary says so, and how to get them
         return {
             "udmax": partial(self._double_maximum, "udmax"),
             "wdmax": partial(self._double_maximum, "wdmax"),
-            **{name: partial(self._of_path, name) for name in PATH_TESTS},
+            **of_path,
             **{f"sup_f({k})": partial(self._sup_f, k) for k in counts},
             **{
                 next_name(k): partial(self._one_more, k)
@@ -111,8 +117,18 @@ class SearchTests:
             },
         }
 
+    def _check_path_cost(self) -> None:
+        data, cov = self.data, self.options.cov
+        dates = data.nobs - 2 * self.shortest + 1
+        _checks.within_work_limit(
+            dates * cov.cost(data.nobs, data.q, data.p, 1) * cov.robust,
+            "A robust Wald statistic at every date",
+            "Use supF(1), which needs it at one date only",
+        )
+
     @cached_property
     def path(self) -> np.ndarray:
+        self._check_path_cost()
         return statistics.wald_path(self.data, self.shortest, self.options.cov)
 
     @cached_property

@@ -23,6 +23,7 @@ from sm_breaks.regression.null import PVALUES, USUAL_MAX_BREAKS, usual_max_break
 from sm_breaks.regression.results import BaiPerronResults
 from sm_breaks.regression.statistics import Regression
 from sm_breaks.simulation import runs
+from sm_breaks.simulation.hypothesis import HypothesisTest
 
 # Residuals below this share of the series' size are rounding error.
 _ROUNDING = 1e-13
@@ -219,7 +220,11 @@ class BaiPerron(BreakModel):
             most = _breaks_to_search(sample, n_breaks, most, self.trim)
         changes = {"n_breaks": n_breaks, "max_breaks": most, "breakpoints": None}
         other = type(self).__new__(type(self))
-        vars(other).update(vars(self) | changes, _settings=self._settings | changes)
+        other.__dict__ = {
+            **vars(self),
+            **changes,
+            "_settings": self._settings | changes,
+        }
         return other
 
     def _check_room(self, cov: Covariance) -> None:
@@ -286,6 +291,23 @@ class BaiPerron(BreakModel):
         -------
         BaiPerronResults
         """
+        return self._fit(
+            self._analysis(
+                cov_type, cov_kwds, alpha, pvalue, n_sim, rng, n_jobs, **unknown
+            )
+        )
+
+    def _analysis(
+        self,
+        cov_type: str,
+        cov_kwds: dict[str, Any] | None,
+        alpha: float,
+        pvalue: str,
+        n_sim: int | None,
+        rng: Any,
+        n_jobs: int | None,
+        **unknown: Any,
+    ) -> Analysis:
         refuse_unknown(BaiPerron.fit, unknown)
         cov = read_covariance(cov_type, cov_kwds, self._sample.nobs)
         options = {
@@ -297,10 +319,18 @@ class BaiPerron(BreakModel):
             "seed": runs.seed_from(rng),
             "n_jobs": runs.jobs_setting(n_jobs),
         }
-        return self._fit(Analysis(self, options))
+        self._check_room(cov)
+        return Analysis(self, options)
+
+    def _headline(self, **fit_kwds: Any) -> tuple[Any, HypothesisTest]:
+        """Without the regression, which would take half of a batch's time."""
+        analysis = self._analysis(
+            **{**(BaiPerron.fit.__kwdefaults__ or {}), **fit_kwds}
+        )
+        breakpoints = analysis.estimate()["breakpoints"]
+        return breakpoints, analysis.test(next(iter(analysis.recipes)))
 
     def _fit(self, analysis: Analysis) -> BaiPerronResults:
-        self._check_room(analysis.cov)
         results = BaiPerronResults._create(self, analysis.options, analysis.estimate())
         results._results._analysis = analysis
         return results

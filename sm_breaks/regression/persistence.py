@@ -17,11 +17,18 @@ def autocorrelation(series: np.ndarray, lag: int = 1) -> float:
     return float(series[lag:] @ series[:-lag] / total) if total > 0 else 0.0
 
 
+def strongest_autocorrelation(series: np.ndarray) -> tuple[int, float]:
+    """The lag, of those tested, with the largest autocorrelation, and its value."""
+    lags = range(1, min(_LAGS + 1, len(series)))
+    found = [(lag, autocorrelation(series, lag)) for lag in lags]
+    return max(found, key=lambda pair: abs(pair[1]))
+
+
 def serially_correlated(residuals: np.ndarray, n_breaks: int) -> bool:
     """Ljung-Box tests at one lag and at four, centred for the fitted means."""
     nobs = len(residuals)
     lags = np.arange(1, min(_LAGS, nobs // 5) + 1)
-    found = np.array([autocorrelation(residuals, lag) for lag in lags])
+    found = np.array([autocorrelation(residuals, int(lag)) for lag in lags])
     terms = nobs * (nobs + 2) * (found + (2 * n_breaks + 1) / nobs) ** 2 / (nobs - lags)
     pvalues = chdtrc(lags, terms.cumsum())
     return len(lags) > 0 and bool(min(pvalues[0], pvalues[-1]) < _LEVEL)

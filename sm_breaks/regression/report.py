@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sm_breaks import _checks
 from sm_breaks.regression import persistence
 from sm_breaks.regression.analysis import step_name
 from sm_breaks.regression.inference import breaks_phrase
@@ -119,6 +120,11 @@ def _method_notes(results: "BaiPerronResults") -> list[str]:
             notes.append(
                 "The sets are Bai's intervals, which are too short for a small break; "
                 "see conf_set(method='elliott_muller')."
+            )
+        if "sup_wald" not in results.tests:
+            notes.append(
+                "The sup, mean and Exp-Wald tests would take too long for this sample; "
+                f"raise {_checks.WORK_SETTING} to get them."
             )
     if not results.exact:
         notes.append("The dates are the best from several starts, not proven optimal.")

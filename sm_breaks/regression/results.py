@@ -165,6 +165,7 @@ class BaiPerronResults(BreakRegressionResults):
         old = self.specification
         model = old._with_breaks(n_breaks)
         if old.breakpoints or model.max_breaks != old.max_breaks:
+            model._check_room(self._analysis.cov)
             return model._fit(Analysis(model, self._options))
         analysis = Analysis(model, self._options, self._estimate["search"])
         analysis.tested = self._analysis.tested
@@ -248,6 +249,8 @@ class BaiPerronResults(BreakRegressionResults):
         Figure
         """
         shown = PANELS[:1] if self.specification.breakpoints else PANELS
+        if len(shown) > 1 and "sup_wald" not in self.tests and which is None:
+            shown = ("fit", "criteria")
         if which is not None:
             shown = (_checks.choice("which", which, shown),)
         return plot_breaks(self, _checks.level(alpha), shown, fig, figsize)

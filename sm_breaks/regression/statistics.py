@@ -115,7 +115,7 @@ class Regression:
         order = np.argsort(np.r_[varies, np.ones(self.p)], kind="stable")
         basis = design[order]
         orthonormalise(basis, len(basis))
-        return basis.any(axis=1)[np.argsort(order)]
+        return np.count_nonzero(basis[np.argsort(order)], axis=1) > 0
 
     def net_of_fixed(self, breakpoints: Breaks) -> tuple["Regression", np.ndarray]:
         """The regression less its fitted fixed part, and each regime's coefficients."""

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sm_breaks import BaiPerron, BreakWarning
+from sm_breaks import BaiPerron, BreakWarning, fit_many
 from tests.regression import regression_twins as twins
 
 pytestmark = pytest.mark.filterwarnings("ignore::sm_breaks.BreakWarning")
@@ -145,6 +145,28 @@ def test_too_much_work_is_refused_at_once(monkeypatch):
     monkeypatch.setenv("SM_BREAKS_MAX_WORK", "1000")
     with pytest.raises(ValueError, match="SM_BREAKS_MAX_WORK"):
         BaiPerron(y).fit()
+
+
+def test_a_path_that_is_too_costly_leaves_the_other_tests(monkeypatch):
+    monkeypatch.setenv("SM_BREAKS_MAX_WORK", "1e6")
+    results = BaiPerron(y).fit(cov_type="HAC", pvalue="asymptotic")
+    assert "sup_wald" not in results.tests
+    assert "raise SM_BREAKS_MAX_WORK" in words(results)
+    with pytest.raises(ValueError, match="SM_BREAKS_MAX_WORK"):
+        _ = results.wald_path
+
+
+def test_more_breaks_than_the_unrounded_trim_allows():
+    results = BaiPerron(e[:35], n_breaks=6, trim=0.17).fit(
+        pvalue="asymptotic", n_sim=19
+    )
+    assert np.isfinite(results.tests["sup_f(6)"].critical_values).all()
+
+
+def test_a_batch_gives_what_a_fit_does():
+    row, results = fit_many(y.to_frame(), BaiPerron).iloc[0], BaiPerron(y).fit()
+    assert list(row["breakpoints"]) == [62]
+    assert row["statistic"] == results.break_test.statistic
 
 
 @pytest.mark.parametrize(("trim", "most"), [(0.1, 5), (0.2, 3), (0.25, 2), (0.45, 1)])
