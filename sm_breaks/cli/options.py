@@ -213,7 +213,12 @@ _TREND = [
         "the date estimator (hybrid)",
         **_one_of("hybrid", "levels", "differences", "ar"),
     ),
-    Option("--rho-grid", "fit", "the roots that hybrid tries", **_list(_number, "X")),
+    Option(
+        "--rho-grid",
+        "fit",
+        "the roots that hybrid tries, as in --rho-grid=-0.5,0,1",
+        **_list(_number, "X"),
+    ),
     Option("--max-lags", "fit", "the longest autoregression to try", **_COUNT),
     Option("--ic", "fit", "what chooses its order (bic)", **_one_of("bic", "aic")),
     _PVALUE,

@@ -127,6 +127,11 @@ def _check_together(request: Request, used: set[str]) -> None:
         raise ValueError("--adjust is for many tests, so it needs --all-columns.")
     if request.given["plot"] and not used & {"--plot", "--output", "--format"}:
         raise ValueError("The figure's options need --plot FILE, or an HTML report.")
+    if (
+        request.given["cov"]
+        and request.given["fit"].get("cov_type", "HAC").upper() != "HAC"
+    ):
+        raise ValueError("The HAC estimator's options need --cov-type HAC.")
     drawn = request.given["set"].keys() - {"method"}
     if drawn and request.given["set"].get("method") != "bootstrap":
         raise ValueError("--block, --n-sim and --seed need --set-method bootstrap.")

@@ -271,6 +271,7 @@ def test_all_columns(frame, run, report):
         ("trend data.csv --all-columns --plot a.png", "does not go with --plot"),
         ("trend data.csv --all-columns --adjust best", "holm"),
         ("regression data.csv -c y --constant none", "--exog"),
+        ("regression data.csv -c y --cov-type HC1 --hac-lags 2", "--cov-type HAC"),
         ("cointegration data.csv -c y,Y", "twice"),
         ("end-of-sample data.csv -c y", "--window"),
         ("end-of-sample data.csv -c y --window 4 --block 3", "bootstrap"),

@@ -159,6 +159,7 @@ def test_the_options_override_what_would_be_found():
 
 def test_a_lone_column():
     assert read("y\n1,5\n2,25\n3\n")["y"].tolist() == [1.5, 2.25, 3]
+    assert list(read('Title\n""\ny\n-\n1\n2\n')) == ["y"]
     assert read("1.5\n2.5\n").iloc[:, 0].tolist() == [1.5, 2.5]
     np.testing.assert_array_equal(read('y\n1\n""\n2\n')["y"], [1, np.nan, 2])
 

@@ -127,7 +127,7 @@ def read_delimited(text: str, sep: str | None) -> Grid:
         text, sep = text[declared.end() :], sep or declared[1]
     sep = sep or _guess_separator(text)
     if sep == _NO_SEPARATOR:  # how a lone column tells a missing value from no row
-        text = re.sub(r'(?m)^""$', "NA", text)
+        text = re.sub(r'(?m)^""(?=\n[-+.\d]|\n"[-"\d])', "NA", text)
     rows = [(line, row) for line, row in _split(text, sep) if any(row)]
     if _lacks_corner([row for _, row in rows], sep):
         rows[0][1].insert(0, "")
