@@ -21,7 +21,7 @@ def _are_years_and_words(years: np.ndarray, parts: np.ndarray) -> bool:
         for year, part in zip(years, parts, strict=True)
         if _YEAR.fullmatch(year)
     ]
-    return bool(worded) and np.mean(worded) > 0.7
+    return sum(worded) > 0.7 * len(worded)
 
 
 def find_parts(grid: Grid) -> list[int]:
