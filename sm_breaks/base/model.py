@@ -58,7 +58,7 @@ class BreakModel(Model):
         self.data.ynames = names[0] if len(names) == 1 else names
         self.data.xnames = sample.exog_names if has_exog else None
         self.data._cache["row_labels"] = sample.index
-        vars(self).update(settings)
+        self.__dict__.update(settings)
 
     @classmethod
     def from_formula(

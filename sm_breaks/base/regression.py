@@ -161,7 +161,7 @@ class BreakRegressionResults(Findings, OLSResults):
         results._use_covariance(
             saved["covariance"], saved["cov_type"], saved["description"], saved["use_t"]
         )
-        vars(results).update(saved["degrees"])
+        results.__dict__.update(saved["degrees"])
         results._cache.update(saved["statistics"])
         if specification is None:
             results._cache.update(fittedvalues=None, resid=None, wresid=None)

@@ -230,7 +230,7 @@ class Findings:
         if self._specification is None:
             return
         self._keep_findings()
-        state = self._state() | {"specification": None}
+        state: dict[str, Any] = {**self._state(), "specification": None}
         state["estimate"] = {
             key: value
             for key, value in state["estimate"].items()

@@ -1,5 +1,6 @@
 """What a sample's labels say about time: order, gaps, look-up and the future."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -173,7 +174,10 @@ def future_labels(index: pd.Index, steps: int) -> pd.Index:
 
 
 def _frequency(dates: pd.DatetimeIndex) -> Any:
-    known = dates.freq or (dates.inferred_freq if len(dates) > 2 else None)
+    with warnings.catch_warnings():
+        # Either of the forms that pandas may return will do.
+        warnings.filterwarnings("ignore", ".*BaseOffset")
+        known = dates.freq or (dates.inferred_freq if len(dates) > 2 else None)
     if known is not None:
         return known
     days = float(np.median(_steps(dates)))
@@ -183,7 +187,7 @@ def _frequency(dates: pd.DatetimeIndex) -> Any:
             return pd.offsets.MonthEnd(months)
         return pd.DateOffset(months=months)
     if round(days, 1) == 1:
-        return "B" if (dates.dayofweek < 5).all() else "D"
+        return "B" if (dates.day_of_week < 5).all() else "D"
     return pd.Timedelta(days=days).round("ms")
 
 

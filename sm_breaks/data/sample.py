@@ -60,7 +60,7 @@ class _Block:
 def as_floats(values: Any, name: str) -> np.ndarray:
     """A copy as float64, with missing values as NaN."""
     if np.ma.isMaskedArray(values):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     try:
         raw = np.asarray(values)
         if raw.dtype.kind in "cmM":
@@ -143,7 +143,10 @@ def time_order(index: pd.Index) -> tuple[np.ndarray | None, list[str]]:
 
 
 def refuse_missing(name: str, label: Any, what: str = "a missing value") -> ValueError:
-    remedy = "Fill it in, or leave such rows out with missing='drop'."
+    remedy = (
+        "Fill it in, or leave such rows out with missing='drop'. A model with a "
+        "trend or lags can leave them out only at the ends."
+    )
     if what != "a missing value":
         remedy = "Correct it; a logarithm of zero is a usual cause."
     return ValueError(f"{name!r} has {what} at {label_text(label)}. {remedy}")
@@ -309,7 +312,8 @@ def known_breakpoints(
     given = breakpoints if break_dates is None else break_dates
     if given is None:
         return None
-    first, last, found = least, len(index) - least, []
+    first, last = least, len(index) - least
+    found: list[int] = []
     if first > last:
         raise ValueError(
             f"A break needs at least {2 * least} observations; got {len(index)}."

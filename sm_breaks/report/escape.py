@@ -33,8 +33,8 @@ def one_line(text: str) -> str:
 def _latex_character(character: str) -> str:
     if character.isascii():
         return _LATEX.get(character, character)
-    base, *marks = unicodedata.normalize("NFD", character)
-    accented = base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS
+    parts = unicodedata.normalize("NFD", character)
+    accented = parts[0].isascii() and parts[1:] in _ACCENTS
     if character in _TYPESET or (accented and ord(character) < 0x180):
         return character
     # XeLaTeX and LuaLaTeX take any character; pdfLaTeX would stop at this one.

@@ -178,7 +178,10 @@ def latex(tables: Sequence[Table], conclusion: str, notes: Sequence[str]) -> str
             latex_table(tables[0]),
             rf"\noindent {latex_text(conclusion)}",
             *map(latex_table, tables[1:]),
-            *(rf"{{\footnotesize\noindent {latex_text(note)}\par}}" for note in notes),
+            *(
+                rf"{{\footnotesize\raggedright {latex_text(note)}\par}}"
+                for note in notes
+            ),
         ]
     )
 

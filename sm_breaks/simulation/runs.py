@@ -129,7 +129,7 @@ def simulate(
 ) -> np.ndarray:
     """Stack ``n_sim`` draws, read-only. They do not depend on ``n_jobs``."""
     n_sim = n_sim or DEFAULT_DRAWS
-    key: Hashable = (sampler, n_sim, seed)
+    key: Any = (sampler, n_sim, seed)
     try:
         with _kept_lock:
             draws = _kept[key]

@@ -78,7 +78,9 @@ class Analysis:
 
     def estimate(self) -> tuple[dict[str, Any], dict[str, HypothesisTest]]:
         """What ``fit`` finds, and the tests that it needed."""
-        model, notes, tests, path = self.model, [], {}, []
+        model, notes = self.model, []
+        tests: dict[str, HypothesisTest] = {}
+        path: list[list[int]] = []
         if model.breakpoints:
             dates = Dates(np.array(model.breakpoints), np.nan, np.nan)
         elif model.n_breaks == "sequential":
@@ -121,7 +123,8 @@ class Analysis:
         self,
     ) -> tuple[Dates, dict[str, HypothesisTest], list[list[int]]]:
         """Kejriwal and Perron's procedure: add a break while the test rejects."""
-        dates, tests, path = self.dates(0), {}, []
+        dates, tests = self.dates(0), {}
+        path: list[list[int]] = []
         while len(path) < self.model.max_breaks:
             found = dates.breakpoints.tolist()
             if not self.testable_regimes(found):

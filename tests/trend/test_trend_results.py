@@ -40,7 +40,11 @@ def test_coefficients_are_those_of_least_squares_on_quasi_differences(results):
     assert list(results.params.index) == ["const", "trend", "level_1", "slope_1"]
     np.testing.assert_allclose(results.params, expected.params)
     np.testing.assert_allclose(results.wresid, expected.resid, atol=1e-10)
-    np.testing.assert_allclose(results.bse, expected.bse, rtol=0.08)
+    weights = np.linalg.pinv(filtered[1]) @ twins.filtered(np.eye(120), results.rho)
+    noise = (
+        expected.scale * toeplitz(results.rho ** np.arange(120)) / (1 - results.rho**2)
+    )
+    np.testing.assert_allclose(results.cov_params(), weights @ noise @ weights.T)
     pd.testing.assert_series_equal(
         results.fittedvalues + results.resid, series(), check_names=False
     )
@@ -193,13 +197,17 @@ def test_break_terms_serve_autoreg_ardl_and_sarimax(results):
     np.testing.assert_allclose(
         ARDL(y, 1, trend="n", deterministic=process).fit().forecast(3), expected
     )
-    sarimax = sm.tsa.SARIMAX(y, past.assign(c=1, t=T), order=(1, 0, 0)).fit(disp=False)
+    sarimax = sm.tsa.SARIMAX(y, past.assign(c=1, t=T), order=(1, 0, 0)).fit(
+        disp=False, maxiter=500
+    )
     forecast = sarimax.forecast(3, exog=future.assign(c=1, t=[121, 122, 123]))
     np.testing.assert_allclose(forecast, results.forecast(3), atol=0.5)
 
 
 def test_stl_forecast_accepts_the_model():
-    fit = STLForecast(series() + 3 * (QUARTERS.quarter == 1), BrokenTrend).fit()
+    fit = STLForecast(
+        series() + 3 * (QUARTERS.quarter == 1), BrokenTrend, period=4
+    ).fit()
     frame = fit.get_prediction("2020Q1", "2020Q4").summary_frame()
     np.testing.assert_allclose(frame["mean"], fit.forecast(4))
     text = str(fit.summary())

@@ -172,7 +172,7 @@ def test_a_random_walk_observed_with_noise_is_flagged():
 @pytest.mark.parametrize("root", [0, 1])
 def test_the_sequence_stops_at_the_true_number_and_reports_each_step(root):
     t = np.arange(1, 201)
-    noise = lfilter([1], [1, -root], np.random.default_rng(6).normal(size=200))
+    noise = lfilter([1], [1, -root], np.random.default_rng(0).normal(size=200))
     y = noise + 2 * np.maximum(t - 70, 0) - 4 * np.maximum(t - 140, 0)
     results = BrokenTrend(y, kind="slope", n_breaks="sequential").fit()
     np.testing.assert_allclose(results.breakpoints, [70, 140], atol=2)
