@@ -26,8 +26,9 @@ _TRIMS = (0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.25)
 _ONE_BREAK_TRIMS = (0.32, 0.39, 0.45, 0.48, 0.5)
 _MOST_BREAKS, _MOST_MAXIMISED = 9, 5
 _FINITE_LEVELS = (0.10, 0.05, 0.01)
-# With fewer residual degrees of freedom, quantiles move too fast to interpolate.
-_LEAST_FREEDOM = 12
+# With fewer residual degrees of freedom, or a larger share of the sample spent on
+# slopes, quantiles move too fast to interpolate. Such samples simulate quickly.
+_LEAST_FREEDOM, _MOST_SPENT = 12, 0.4
 # Rounding a trim of 0.05 down to a count can leave this share.
 _LEAST_TRIM = 0.04
 
@@ -122,21 +123,28 @@ def _across_trims(
     return {names[0]: 1 + beyond, names[1]: -beyond}
 
 
-def _across_sizes(nobs: int | None) -> dict[tuple[bool, int], float]:
-    """Weights by (whether it is a limit, size)."""
+def _across_sizes(nobs: int | None, slopes: int) -> dict[tuple[bool, int], float]:
+    """Weights by (whether it is a limit, size); none if the sample is too short.
+
+    Quantiles are nearly linear in 1/(T - slopes), counting the slopes of all regimes.
+    """
     fine, coarse = STEPS
     if nobs is None:
         return {(True, fine): 1.0}
     if nobs <= SIZES[-1]:
-        weights = interpolation_weights([1 / size for size in SIZES], 1 / nobs)
-        return {(False, SIZES[place]): weight for place, weight in weights.items()}
+        sizes = [size for size in SIZES if slopes <= _MOST_SPENT * size]
+        if nobs < sizes[0]:
+            return {}
+        points = [1 / (size - slopes) for size in sizes]
+        weights = interpolation_weights(points, 1 / (nobs - slopes))
+        return {(False, sizes[place]): weight for place, weight in weights.items()}
 
     # Estimating the variance adds a term in 1/T. Searching T dates instead of a
     # continuum takes away one in 1/sqrt(T).
     def coarseness(size: int) -> float:
         return (size**-0.5 - fine**-0.5) / (coarse**-0.5 - fine**-0.5)
 
-    near = SIZES[-1] / nobs
+    near = (SIZES[-1] - slopes) / (nobs - slopes)
     on_coarse = coarseness(nobs) - near * coarseness(SIZES[-1])
     return {
         (False, SIZES[-1]): near,
@@ -150,10 +158,13 @@ def look_up(
     statistic: Statistic, q: int, trim: float, nobs: int | None
 ) -> NullDistribution | None:
     """Interpolate in the trim and the sample size, or None outside the table."""
-    if q > MOST_COEFFICIENTS or (nobs is not None and nobs < SIZES[0]):
+    if q > MOST_COEFFICIENTS or statistic.k > _MOST_BREAKS:
+        return None
+    by_size = _across_sizes(nobs, (statistic.k + 1) * (q - 1))
+    if not by_size:
         return None
     weights = {}
-    for (limit, size), share in _across_sizes(nobs).items():
+    for (limit, size), share in by_size.items():
         by_trim = _across_trims(limit, size, q, trim, statistic)
         if by_trim is None:
             return None

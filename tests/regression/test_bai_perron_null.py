@@ -49,6 +49,7 @@ def test_the_table_serves_usual_cases(trim):
         ("sup_f", 1, 5, 0.15, 53),
         ("sup_f", 2, 1, 0.47, 47),
         ("udmax", 6, 5, 0.11, 97),
+        ("udmax", 10, 5, 0.15, 170),
         ("wdmax", 2, 3, 0.2, 233),
         ("sup_f", 1, 4, 0.05, 99),
         ("exp_wald", 10, 1, 0.25, 70),
