@@ -21,7 +21,7 @@ WIDTHS = {"010": 0.01, "025": 0.025, "050": 0.05}
 DESIGN = ["table", "rho", "theta", "T", "kappa1", "kappa2"]
 
 
-def date_errors(
+def fraction_errors(
     rng: np.random.Generator,
     rho: float,
     theta: float,
@@ -36,7 +36,9 @@ def date_errors(
     ssr = Criterion(y, stable, "both").profile(RHO_GRID, dates)
     lagged = Criterion(y, stable, "both", lagged=True).profile([0.0], dates)
     best = np.argmin([ssr[0], ssr[-1], lagged[0], ssr.min(axis=0)], axis=1)
-    return np.abs(dates[best] - nobs // 2)
+    # As fractions in floating point, a date exactly 5% early at T = 300 is a hit and
+    # one 5% late is not. The published rates agree with that, and not with counts.
+    return np.abs(dates[best] / nobs - 0.5)
 
 
 def compare(rows: pd.DataFrame, draws: int) -> pd.DataFrame:
@@ -46,12 +48,12 @@ def compare(rows: pd.DataFrame, draws: int) -> pd.DataFrame:
         nobs, scale = row["T"], 1 if row["rho"] == 1 else row["T"] ** -0.5
         level, slope = row["kappa1"] * scale, row["kappa2"] * scale**2 * nobs**-0.5
         errors = replicate(
-            date_errors, draws, rho=row["rho"], theta=row["theta"], nobs=nobs, level=level, slope=slope
+            fraction_errors, draws, rho=row["rho"], theta=row["theta"], nobs=nobs, level=level, slope=slope
         )  # fmt: skip
         for method, column in zip(METHODS, errors.T, strict=True):
             for name, width in WIDTHS.items():
                 ours, theirs = (
-                    np.mean(column < width * nobs - 1e-9),
+                    np.mean(column < width),
                     row[f"{method}_{name}"],
                 )
                 rate = np.clip((ours + theirs) / 2, 0.005, 0.995)

@@ -1,12 +1,14 @@
 """Size and power of the trend-break tests, and the number of breaks chosen."""
 
+from dataclasses import astuple, dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from sm_breaks import BrokenTrend
-from validation.harness import monte_carlo_error, replicate
+from sm_breaks.trend.null import Case, Simulation, default_setting, distribution
+from validation.harness import monte_carlo_error, replicate, run
 from validation.pages import markdown
 from validation.trend_designs import by_noise, sample
 
@@ -15,22 +17,29 @@ KINDS = ("level", "slope", "both")
 PLAIN_NOISES = ("white", "AR(0.5)", "unit root")
 
 
-def rejections(
-    rng: np.random.Generator, nobs: int, errors: str, **size: float
-) -> list[bool]:
-    """Exp-W for each kind, t_lambda for two, and Wald at a known date."""
-    y, tests = sample(rng, nobs, errors, **size), {}
-    for kind in KINDS:
-        analysis = BrokenTrend(y, kind=kind)._analysis(**BrokenTrend.fit.__kwdefaults__)
-        tests["Exp-W", kind] = analysis.one_more_break([])
-        if kind != "level":
-            tests["t_lambda", kind] = analysis.t_lambda()
-    tests["Wald", "both"] = BrokenTrend(y, breakpoints=nobs // 2)._headline()[1]
-    return [tests[key].pvalue <= 0.05 for key in sorted(tests, key=_order)]
+@dataclass(frozen=True)
+class Rejections:
+    """Exp-W for each kind, t_lambda for two, and Wald at a known date.
 
+    It runs the statistics and distributions of a default fit on many series at once.
+    """
 
-def _order(key: tuple[str, str]) -> tuple[int, int]:
-    return ("Exp-W", "t_lambda", "Wald").index(key[0]), KINDS.index(key[1])
+    nobs: int
+    errors: str
+    level: float = 0
+    slope: float = 0
+
+    def __call__(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        nobs, design = self.nobs, astuple(self)
+        series = np.array([sample(rng, *design) for _ in range(size)])
+        settings = [default_setting(kind, nobs) for kind in KINDS]
+        cases = [
+            *(Case("exp_wald", setting, nobs, (0.15,)) for setting in settings),
+            *(Case("t_lambda", setting, nobs, (0.15,)) for setting in settings[1:]),
+            Case("wald", settings[2], nobs, breakpoints=(nobs // 2,)),
+        ]
+        pvalues = [distribution(case, Simulation()).sf(case(series)) for case in cases]
+        return np.hstack(pvalues) <= 0.05
 
 
 def seasonal_rejection(rng: np.random.Generator, nobs: int, errors: str) -> bool:
@@ -60,7 +69,7 @@ def number_chosen(
 
 
 def _size(errors: str, nobs: int, columns: slice) -> np.ndarray:
-    return replicate(rejections, DRAWS, nobs=nobs, errors=errors).mean(axis=0)[columns]
+    return run("trend_tests", Rejections(nobs, errors), DRAWS).mean(axis=0)[columns]
 
 
 def _power() -> str:
@@ -76,7 +85,9 @@ def _power() -> str:
     ]:
         for nobs in (100, 200):
             design = {"nobs": nobs, "errors": errors, "level": level, "slope": slope}
-            rates = [*replicate(rejections, POWER_DRAWS, **design).mean(axis=0)]
+            rates = [
+                *run("trend_tests", Rejections(**design), POWER_DRAWS).mean(axis=0)
+            ]
             rates.append(replicate(bootstrap_rejections, 200, **design).mean())
             rows.append(
                 [errors, str(level), str(slope), nobs, *(100 * np.array(rates))]

@@ -82,7 +82,8 @@ def _one_shock_note(results: "BrokenTrendResults") -> list[str]:
         if ratios[0] > _OUTLYING_SHOCK and ratios[0] == ratios.max():
             return [
                 "One outlying difference, in "
-                f"{results._sample.label(count)}, drives this result. With a unit root, "
+                f"{results._sample.label(count)}, drives this result and its date. "
+                "With a unit root, "
                 "fat tails produce such jumps without any break: check with "
                 "pvalue='bootstrap', or test the slope alone with kind='slope'."
             ]
