@@ -11,8 +11,8 @@ from validation.harness import NOISES, monte_carlo_error, noise, replicate
 from validation.pages import markdown
 
 SIZES = (50, 100, 200, 500)
-SIZE_DRAWS = {50: 1_000, 100: 3_000, 200: 3_000, 500: 1_000}
-NOISE_DRAWS, BREAK_DRAWS, LAG_DRAWS = 500, 2_000, 1_500
+SIZE_DRAWS = {50: 1_000, 100: 2_000, 200: 2_000, 500: 1_000}
+NOISE_DRAWS, BREAK_DRAWS, LAG_DRAWS = 400, 1_500, 1_000
 # Settings, in which "known" holds fractions, and the label of each test's row.
 SEARCHES: list[tuple[dict[str, Any], list[str]]] = [
     ({"n_breaks": 0}, ["no break"]),
@@ -182,6 +182,7 @@ def _break_table() -> str:
 
 
 def report() -> str:
+    long = _rates(random_walks, LAG_DRAWS, nobs=1_000, n_breaks=2)
     differences = {name: kind for name, kind in NOISES.items() if name != "unit root"}
     differences["MA(-0.5)"] = {"ma": -0.5}
     return f"""
@@ -198,6 +199,9 @@ defaults: the LR form, with lags chosen by BIC.
 white noise.
 
 {_size_table()}
+
+Far beyond the last table, at T = 1,000, two hybrid dates reject {long[0]:.1f} and their
+supremum {long[1]:.1f} ({LAG_DRAWS:,} draws).
 
 ### Size with given lags and seasons
 

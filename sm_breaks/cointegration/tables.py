@@ -1,7 +1,7 @@
 """Which searches have shipped tables, and how those are built and read."""
 
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import product
 
 import numpy as np
@@ -10,7 +10,7 @@ from sm_breaks.cointegration.design import DEFAULT_TRIM, Design
 from sm_breaks.cointegration.samplers import RankSampler, reported
 from sm_breaks.cointegration.statistics import FORMS, KNOWN_VARIANCE, STATISTICS
 from sm_breaks.simulation import store
-from sm_breaks.simulation.distribution import NullDistribution, between_sizes
+from sm_breaks.simulation.distribution import NullDistribution, between_sizes, blend
 
 _NAME = "kunitomo_sato"
 _SEED = 1995
@@ -22,6 +22,7 @@ _SEVERAL_DATES = dict.fromkeys((60, 80, 100, 140), 20_000)
 _SEVERAL_DATES |= {200: 15_000, 400: 10_000}
 # The paper's 400 steps follow a starting value.
 _PAPER_LENGTH = 401
+_HYBRID_REACH = 3
 
 
 def _key(design: Design, hybrid: bool, dim: int, form: str, statistic: str) -> str:
@@ -99,6 +100,17 @@ def covers(design: Design, dim: int, form: str) -> bool:
     return design.length >= _lengths(design, form)[0]
 
 
+def growth(means: dict[int, float], length: float) -> float:
+    """The mean at ``length`` over that at the last of the tabulated lengths.
+
+    A finer search adds a term in 1/sqrt(T), and estimation one in 1/T.
+    """
+    terms = np.array([*means, length], float)[:, None] ** [0, -0.5, -1]
+    fitted = terms @ np.linalg.lstsq(terms[:-1], list(means.values()), rcond=None)[0]
+    return float(fitted[-1] / fitted[-2])
+
+
+@lru_cache(maxsize=256)
 def look_up(
     design: Design, hybrid: bool, dim: int, form: str, statistic: str
 ) -> NullDistribution:
@@ -108,6 +120,11 @@ def look_up(
         case = (hybrid, dim, form, statistic if dim > 1 else "trace")
         return store.table(_NAME)[_key(replace(design, length=length), *case)]
 
-    lengths = _lengths(design, form)
-    source = f"table at T = {min(design.length, lengths[-1])}"
-    return between_sizes(lengths, design.length, at_length, source)
+    lengths, length = _lengths(design, form), design.length
+    if length <= lengths[-1]:
+        return between_sizes(lengths, length, at_length, f"table at T = {length}")
+    # Hybrid critical values fall ever more slowly, so stopping early is the safe side.
+    reach = min(length, _HYBRID_REACH * lengths[-1]) if hybrid else length
+    factor = growth({each: at_length(each).mean() for each in lengths}, reach)
+    source = f"table at T = {lengths[-1]}, extrapolated"
+    return blend([at_length(lengths[-1])], [factor], source)

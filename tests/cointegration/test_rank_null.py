@@ -83,6 +83,18 @@ def test_the_shipped_table_holds_what_its_plan_names():
             assert repeats_the_trace or shipped[key].n_sim == run.draws
 
 
+@pytest.mark.parametrize("form", ["lr", "wald", "lm"])
+@pytest.mark.parametrize("dim", [1, 5])
+def test_short_tables_extrapolate_to_the_longest(dim, form):
+    def null(length):
+        return distributions.kunitomo_sato(dim, nobs=length - 1, form=form)
+
+    means = {length: null(length).mean() for length in (60, 80, 100, 140, 200, 400)}
+    critical = tables.growth(means, 2_000) * null(400).ppf(0.95)
+    assert 0.035 < null(2_000).sf(critical) < 0.065
+    assert "extrapolated" in null(5_000).source
+
+
 def test_a_model_without_lags_reads_the_public_distribution():
     y = twins.walks(0, 150, 3)
     res = BreakCointegration(y, lags=0).fit(form="wald")
