@@ -11,8 +11,8 @@ from validation.harness import NOISES, monte_carlo_error, noise, replicate
 from validation.pages import markdown
 
 SIZES = (50, 100, 200, 500)
-SIZE_DRAWS = {50: 1_000, 100: 2_000, 200: 2_000, 500: 1_000}
-NOISE_DRAWS, BREAK_DRAWS, LAG_DRAWS = 400, 1_500, 1_000
+MAIN_DRAWS, OTHER_DRAWS = 2_000, 500
+NOISE_DRAWS, POWER_DRAWS, BREAK_DRAWS, LAG_DRAWS = 200, 100, 1_000, 500
 # Settings, in which "known" holds fractions, and the label of each test's row.
 SEARCHES: list[tuple[dict[str, Any], list[str]]] = [
     ({"n_breaks": 0}, ["no break"]),
@@ -29,6 +29,12 @@ SEARCHES: list[tuple[dict[str, Any], list[str]]] = [
     ({"dim": 2, "n_breaks": 2}, ["two unknown dates, trace", "the same, max"]),
     ({"dim": 2, "rank": 1}, ["rank 1, one unknown date, trace"]),
     ({"dim": 5}, ["one unknown date, trace", "the same, max"]),
+]
+# The searches that get more draws at T = 100 and 200.
+MAIN = [
+    one | series
+    for one in ({"known": (0.5,)}, {}, {"n_breaks": 2})
+    for series in ({}, {"dim": 2})
 ]
 WITH_LAGS: list[dict[str, Any]] = [
     {"lags": 4},
@@ -118,12 +124,17 @@ def _error(draws: int) -> str:
 def _size_table() -> str:
     rows = []
     for settings, labels in SEARCHES:
+        main = (100, 200) if settings in MAIN else ()
+        draws = {n: MAIN_DRAWS if n in main else OTHER_DRAWS for n in SIZES}
         rates = [
-            _rates(random_walks, SIZE_DRAWS[nobs], nobs=nobs, **settings)
-            for nobs in SIZES
+            _rates(random_walks, draws[nobs], nobs=nobs, **settings) for nobs in SIZES
         ]
         rows += [
-            [settings.get("dim", 1), label, *(column[i] for column in rates)]
+            [
+                settings.get("dim", 1),
+                label + " \\*" * bool(main),
+                *(column[i] for column in rates),
+            ]
             for i, label in enumerate(labels)
         ]
     columns = ["Series", "Test", *(f"T = {nobs}" for nobs in SIZES)]
@@ -144,12 +155,12 @@ def _lag_table() -> str:
     return markdown(pd.DataFrame(rows))
 
 
-def _noise_table(trial: Any, noises: dict[str, dict[str, Any]]) -> str:
+def _noise_table(trial: Any, noises: dict[str, dict[str, Any]], draws: int) -> str:
     rows = [
         {
             "Noise": name,
             **{
-                f"T = {nobs}": _joined(_rates(trial, NOISE_DRAWS, nobs=nobs, **kind))
+                f"T = {nobs}": _joined(_rates(trial, draws, nobs=nobs, **kind))
                 for nobs in SIZES
             },
         }
@@ -193,9 +204,9 @@ defaults: the LR form, with lags chosen by BIC.
 
 ### Size with Gaussian random walks
 
-{SIZE_DRAWS[100]:,} draws at T = 100 and 200 (Monte Carlo error
-{_error(SIZE_DRAWS[100])}), and {SIZE_DRAWS[50]:,} at the others
-({_error(SIZE_DRAWS[50])}). The null is rank 0 unless stated; a stationary series is
+Starred rows have {MAIN_DRAWS:,} draws at T = 100 and 200 (Monte Carlo error
+{_error(MAIN_DRAWS)}), and other cells {OTHER_DRAWS:,}
+({_error(OTHER_DRAWS)}). The null is rank 0 unless stated; a stationary series is
 white noise.
 
 {_size_table()}
@@ -226,13 +237,13 @@ date. {NOISE_DRAWS} draws (error {_error(NOISE_DRAWS)}). The tests assume an
 autoregression with a constant variance: the moving averages and the shift in variance
 lie outside that.
 
-{_noise_table(summed_noise, differences)}
+{_noise_table(summed_noise, differences, NOISE_DRAWS)}
 
 ### Power
 
 The noise lies around a trend whose slope rises by 0.5 at mid-sample, so the row "unit
-root" is a size. The second series is a random walk. Cells and draws are as above
-(error at most {100 * monte_carlo_error(0.5, NOISE_DRAWS):.1f}).
+root" is a size. The second series is a random walk. Cells are as above, with
+{POWER_DRAWS} draws (error at most {100 * monte_carlo_error(0.5, POWER_DRAWS):.1f}).
 
-{_noise_table(noise_on_a_broken_trend, NOISES)}
+{_noise_table(noise_on_a_broken_trend, NOISES, POWER_DRAWS)}
 """

@@ -151,7 +151,8 @@ def kunitomo_sato(
     """The null distribution of a rank test with trend breaks.
 
     Tables cover the searches with ``trim=0.15`` and no grid for up to five unit
-    roots. Other cases are simulated, and kept for the process.
+    roots: from 59 rows on, or with a known variance for a kinked trend and 400 rows.
+    Other cases are simulated, and kept for the process.
 
     Parameters
     ----------

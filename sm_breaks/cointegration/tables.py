@@ -80,7 +80,7 @@ def table_plans() -> list[store.TablePlan]:
     for length, draws in _SEVERAL_DATES.items():
         runs += [*_several_dates(length, draws, FORMS), _hybrid(length, draws, 2)]
     runs += _one_date(_PAPER_LENGTH, 20_000, (KNOWN_VARIANCE,))
-    runs += _several_dates(_PAPER_LENGTH, 5_000, (KNOWN_VARIANCE,))
+    runs += _several_dates(_PAPER_LENGTH, 5_000, (KNOWN_VARIANCE,))[:1]  # kinked
     return [store.TablePlan(_NAME, _SEED, runs)]
 
 
@@ -96,7 +96,7 @@ def covers(design: Design, dim: int, form: str) -> bool:
     if dim not in _DIMS or design.known or not usual:
         return False
     if form == KNOWN_VARIANCE:
-        return design.length == _PAPER_LENGTH
+        return design.length == _PAPER_LENGTH and design.trend == "kinked"
     return design.length >= _lengths(design, form)[0]
 
 
