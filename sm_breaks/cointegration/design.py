@@ -86,6 +86,8 @@ class Design:
         if self.known is not None or not n_breaks:
             return 1
         dates = self.candidates(n_breaks)
+        if n_breaks == 1:
+            return len(dates)
         following = np.searchsorted(dates, dates + self.gap)
         ways = np.ones(len(dates) + 1)
         for _ in range(n_breaks):

@@ -166,13 +166,14 @@ class BreakUnitRoot(RankModel):
             where = design.at(dated) if dated and name == "at_hybrid_dates" else design
             searches[name] = statistics.supremum(levels, where, form)._asdict()
         breakpoints = searches[names[0]]["breakpoints"][0][0]
+        fit = regression.fit_at_known_dates(levels.T, design.at(breakpoints))
         estimate = {
             "lags": design.lags,
             "nobs": design.n_rows,
             "searches": searches,
             "breakpoints": breakpoints,
-            "rho": regression.autoregressive_root(levels.T, design.at(breakpoints)),
-            "notes": self._fit_notes(levels, design.at(breakpoints)),
+            "rho": fit.root,
+            "notes": self._fit_notes(fit),
         }
         results = BreakUnitRootResults(self, options, estimate)
         for name in names:
@@ -318,5 +319,8 @@ class BreakCointegration(RankModel):
         results._null().check_work()
         found = statistics.supremum(levels, design, form)
         estimate["search"] = found._asdict()
-        estimate["notes"] = self._fit_notes(levels, design.at(found.breakpoints[0][0]))
+        fit = regression.fit_at_known_dates(
+            levels.T, design.at(found.breakpoints[0][0])
+        )
+        estimate["notes"] = self._fit_notes(fit)
         return results

@@ -1,6 +1,7 @@
 """The null distribution that belongs to one regression and one search."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from sm_breaks.simulation.distribution import NullDistribution, blend, from_draw
 __all__ = ["Null", "kunitomo_sato", "table_plans"]
 
 # Without n_sim: the most draws whose operations stay under their limit.
-_DEFAULT_DRAWS = ((9_999, 1e10), (4_999, 5e10), (1_999, np.inf))
+_DEFAULT_DRAWS = ((9_999, 4e9), (4_999, 5e10), (1_999, np.inf))
 # Paired draws differ by O(1/sqrt(T)), so longer samples need fewer of them.
 _PAIRED_VALUES, _FEWEST_PAIRS = 120_000, 50
 _PAIRED_OPERATIONS = 2e9
@@ -111,8 +112,12 @@ class Null:
             found = from_draws(draws[:, column], f"simulation at T = {design.length}")
         if factor == 1:
             return found
-        cause = "lags" if design.lags else "seasons"
-        return blend([found], [factor], f"{found.source}, scaled for the {cause}")
+        return _scaled(found, float(factor), "lags" if design.lags else "seasons")
+
+
+@lru_cache(maxsize=64)
+def _scaled(null: NullDistribution, factor: float, cause: str) -> NullDistribution:
+    return blend([null], [factor], f"{null.source}, scaled for the {cause}")
 
 
 def _counts(

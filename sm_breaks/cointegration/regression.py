@@ -42,15 +42,15 @@ def columns(series: np.ndarray, design: Design) -> Columns:
 def check_series(series: np.ndarray, names: Sequence[str], design: Design) -> None:
     """Refuse a series that the others, a trend or the past explain exactly."""
     centred = series - series.mean(axis=0)
-    line = np.column_stack([np.ones(len(series)), np.arange(len(series))])
-    residuals = centred - line @ np.linalg.lstsq(line, centred, rcond=None)[0]
+    time = np.arange(len(series)) - (len(series) - 1) / 2
+    residuals = centred - np.outer(time, time @ centred / (time @ time))
     straight = np.abs(residuals).max(axis=0) <= 1e-14 * np.abs(series).max(axis=0)
     if straight.any():
         raise ValueError(
             f"{names[straight.argmax()]!r} is an exact straight line, so there is "
             "nothing to test. Pass only series with a random part."
         )
-    repeated = first_redundant(residuals, _EXACT)
+    repeated = first_redundant(residuals, _EXACT) if len(names) > 1 else None
     if repeated is not None:
         raise ValueError(
             f"The series are collinear: {names[repeated]!r} is a combination of a "
@@ -89,25 +89,22 @@ def choose_lags(series: np.ndarray, design: Design, ic: str) -> int:
     return int(np.argmin(fit + penalty * lags * dim**2 / n))
 
 
-def _fit(series: np.ndarray, design: Design) -> tuple[np.ndarray, np.ndarray, Columns]:
+class Fit(NamedTuple):
+    """The first series' autoregressive root, and whether some combination is exact."""
+
+    root: float
+    is_exact: bool
+
+
+def fit_at_known_dates(series: np.ndarray, design: Design) -> Fit:
     blocks = columns(series, design)
     regressors = np.hstack([blocks.levels, blocks.deterministic, blocks.lagged])
-    norms = np.maximum(np.linalg.norm(regressors, axis=0), 1e-300)
-    scaled = np.linalg.lstsq(regressors / norms, blocks.steps, rcond=1e-11)[0]
-    coefficients = scaled / norms[:, None]
-    return coefficients, blocks.steps - regressors @ coefficients, blocks
-
-
-def autoregressive_root(series: np.ndarray, design: Design) -> float:
-    """One series' sum of autoregressive coefficients around the broken trend."""
-    return float(1 + _fit(series, design)[0][0, 0])
-
-
-def fits_exactly(series: np.ndarray, design: Design) -> bool:
-    """Whether some combination of the series has no residual at these dates."""
-    _, residuals, blocks = _fit(series, design)
-    smallest = np.linalg.svd(residuals, compute_uv=False)[-1]
-    return bool(smallest <= 3 * _EXACT * np.linalg.norm(blocks.steps))
+    norms = np.sqrt(np.einsum("ij,ij->j", regressors, regressors)) + 1e-300
+    regressors /= norms
+    scaled = np.linalg.lstsq(regressors, blocks.steps, rcond=1e-11)[0]
+    smallest = np.linalg.svd(blocks.steps - regressors @ scaled, compute_uv=False)[-1]
+    is_exact = smallest <= 3 * _EXACT * np.linalg.norm(blocks.steps)
+    return Fit(float(1 + scaled[0, 0] / norms[0]), bool(is_exact))
 
 
 def trend_in_levels(series: np.ndarray, design: Design) -> np.ndarray:
@@ -122,6 +119,9 @@ def trend_in_levels(series: np.ndarray, design: Design) -> np.ndarray:
 
 def latest_exact(series: np.ndarray, design: Design, found: list[int]) -> list[int]:
     """The corner of a noiseless kink lies on both lines: it ends the old regime."""
+    bends = np.abs(np.diff(series, 2, axis=0))
+    if np.count_nonzero(bends > _EXACT * bends.max()) > 2 * len(found):
+        return found
     for i in reversed(range(len(found))):
         later = [*found[:i], found[i] + 1, *found[i + 1 :]]
         if later[i] in design.free_range(found, i):

@@ -150,8 +150,8 @@ class RankModel(BreakModel):
         return design
 
     @staticmethod
-    def _fit_notes(levels: np.ndarray, design: Design) -> list[str]:
-        if not regression.fits_exactly(levels.T, design):
+    def _fit_notes(fit: regression.Fit) -> list[str]:
+        if not fit.is_exact:
             return []
         _checks.warn(_EXACT_FIT)
         return [_EXACT_FIT]

@@ -31,9 +31,12 @@ class Terms(NamedTuple):
 
     def columns(self, rows: np.ndarray) -> np.ndarray:
         """The first set's terms at these rows, counted from 1, up to the last."""
-        since = rows[:, None, None] - np.array([self.starts[0], self.stops[0]], float)
-        values = np.where(since > 0, since**self.powers, 0.0)
-        return values[:, 0] - values[:, 1]
+        values = np.empty((len(self.powers), len(rows)))
+        for i, power in enumerate(self.powers):
+            since = np.maximum(rows - [[self.starts[0, i]], [self.stops[0, i]]], 0)
+            started, stopped = since ** int(power) if power else np.sign(since)
+            values[i] = started - stopped
+        return values.T
 
 
 def break_terms(cuts: np.ndarray, last_row: int, trend: str, impulses: int) -> Terms:
