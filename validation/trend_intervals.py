@@ -13,12 +13,20 @@ from validation.trend_designs import by_noise, sample
 DRAWS, LENGTH_DRAWS, SEARCH_DRAWS = 1_000, 400, 600
 # So few sets of dates may be searched whole that small samples need the refinement.
 REFINED_BUDGET = 2000
+BOOTSTRAP_NOISES = (
+    "white",
+    "unit root",
+    "t(3)",
+    "variance shift",
+    "unit root, t(3)",
+    "unit root, variance shift",
+)
 BREAKS = {"small": (0.5, 0.01), "medium": (2, 0.1), "large": (0, 1)}
 
 
-def _covers(model: BrokenTrend, true: list[int]) -> list[bool]:
+def _covers(model: BrokenTrend, true: list[int], pvalue: str = "table") -> list[bool]:
     """Only the true date need be tested to know whether a set holds it."""
-    analysis = model._analysis(**BrokenTrend.fit.__kwdefaults__)
+    analysis = model._analysis(**BrokenTrend.fit.__kwdefaults__ | {"pvalue": pvalue})
     found = analysis.dates(len(true)).breakpoints.tolist()
     inversions = (analysis.inversion(found, i, 0.05) for i in range(len(true)))
     return [
@@ -31,6 +39,13 @@ def date_covered(rng: np.random.Generator, nobs: int, errors: str, size: str) ->
     return _covers(BrokenTrend(sample(rng, nobs, errors, *BREAKS[size])), [nobs // 2])[
         0
     ]
+
+
+def bootstrap_covered(
+    rng: np.random.Generator, nobs: int, errors: str, size: str
+) -> bool:
+    model = BrokenTrend(sample(rng, nobs, errors, *BREAKS[size]))
+    return _covers(model, [nobs // 2], "bootstrap")[0]
 
 
 def two_dates_covered(rng: np.random.Generator, nobs: int, errors: str) -> list[bool]:
@@ -70,10 +85,18 @@ def refined_is_exact(rng: np.random.Generator) -> float:
 
 
 def _date_coverage(errors: str, nobs: int) -> list[float]:
-    draws = DRAWS if nobs in (100, 150) else DRAWS // 2
+    draws = {100: DRAWS, 150: 2 * DRAWS}.get(nobs, DRAWS // 2)
     design = {"nobs": nobs, "errors": errors}
     return [
         replicate(date_covered, draws, size=size, **design).mean() for size in BREAKS
+    ]
+
+
+def _bootstrap_coverage(errors: str, nobs: int) -> list[float]:
+    design = {"nobs": nobs, "errors": errors}
+    return [
+        replicate(bootstrap_covered, DRAWS // 2, size=size, **design).mean()
+        for size in BREAKS
     ]
 
 
@@ -103,13 +126,17 @@ Percent of samples covered at the 95% level ({DRAWS:,} draws unless stated, erro
 
 **The date set**, kind both, for a small / medium / large break at mid-sample. These are
 (level, slope) = {", ".join(map(str, BREAKS.values()))} in standard deviations of the
-shocks. There are half as many draws at T = 50 and 500.
+shocks. There are twice as many draws at T = 150, and half as many at 50 and 500.
 
 {by_noise(_date_coverage, (50, 100, 150, 500))}
 
 **Its mean size** at T = 150 ({LENGTH_DRAWS} draws).
 
 {markdown(pd.DataFrame(lengths, columns=columns), 1)}
+
+**The set after `pvalue="bootstrap"`**, for the same breaks ({DRAWS // 2} draws).
+
+{by_noise(_bootstrap_coverage, (150,), BOOTSTRAP_NOISES)}
 
 **The sets of two breaks**, first / second: the slope rises by 1 and falls back
 ({DRAWS // 2} draws).

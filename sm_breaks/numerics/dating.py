@@ -15,6 +15,8 @@ RHO_GRID = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.975, 1.0)
 # Sets of dates, for each rho, up to which more than two breaks are searched whole.
 EXHAUSTIVE_SETS = 2e7
 _OPERATIONS_PER_SET = 75
+_SECOND_TRIES, _SHIFTED_GRIDS = 3, 5
+_UNKNOWN_SSR = float(np.finfo(float).max)
 # What an autoregression in levels turns each kind's terms into.
 _LAGGED_SHAPES = {"level": [0, 1], "slope": [1, 2], "both": [0, 1, 2]}
 
@@ -143,33 +145,41 @@ def date_breaks(
         > exhaustive_sets / 10
     ):
         stride += 1
-    found = [
-        _improve(criterion, start, candidates, gap, exhaustive_sets / 100)
-        for rho in rhos
-        for start in _starts(criterion, rho, candidates, n_breaks, gap, stride)
-    ]
+
+    def improved(start: Dates) -> Dates:
+        return _improve(criterion, start, candidates, gap, exhaustive_sets / 100)
+
+    def coarse(rho: float, offset: int) -> Dates:
+        # Evenly spread dates keep the grid feasible, however tight the trim.
+        spread = np.linspace(candidates[0], candidates[-1], n_breaks).astype(int)
+        grid = np.union1d(candidates[offset::stride], spread)
+        return criterion.minimise([rho], grid, n_breaks, gap)
+
+    starts = [coarse(rho, 0) for rho in rhos]
+    starts += [_greedy(criterion, rho, candidates, n_breaks, gap) for rho in rhos]
+    found = [improved(start) for start in starts if len(start.breakpoints) == n_breaks]
+    found.sort(key=lambda dates: dates.ssr)
+    # The most promising values of rho try again: from shifted grids, and from the
+    # dates that the others found.
+    others = list(dict.fromkeys(tuple(dates.breakpoints) for dates in found))
+    for rho in list(dict.fromkeys(dates.rho for dates in found))[:_SECOND_TRIES]:
+        offsets = range(1, stride, -(-stride // _SHIFTED_GRIDS))
+        found += [improved(coarse(rho, offset)) for offset in offsets]
+        found += [
+            improved(Dates(np.array(dates), _UNKNOWN_SSR, rho)) for dates in others
+        ]
     best = min(found, key=lambda dates: dates.ssr)
     return Dates(best.breakpoints, best.ssr, best.rho, exact=False)
 
 
-def _starts(
-    criterion: Criterion,
-    rho: float,
-    candidates: np.ndarray,
-    n_breaks: int,
-    gap: int,
-    stride: int,
-) -> Iterator[Dates]:
-    """The best dates on a coarse grid, and those found one at a time."""
-    # Evenly spread dates keep the coarse grid feasible, however tight the trim.
-    spread = np.linspace(candidates[0], candidates[-1], n_breaks).astype(int)
-    coarse = np.union1d(candidates[::stride], spread)
-    yield criterion.minimise([rho], coarse, n_breaks, gap)
-    greedy = Dates(np.zeros(0, int), 0.0, rho)
+def _greedy(
+    criterion: Criterion, rho: float, candidates: np.ndarray, n_breaks: int, gap: int
+) -> Dates:
+    """Dates found one at a time; fewer than asked for if the room runs out."""
+    dates = Dates(np.zeros(0, int), 0.0, rho)
     for _ in range(n_breaks):
-        greedy = criterion.minimise([rho], candidates, 1, gap, list(greedy.breakpoints))
-    if len(greedy.breakpoints) == n_breaks:
-        yield greedy
+        dates = criterion.minimise([rho], candidates, 1, gap, list(dates.breakpoints))
+    return dates
 
 
 def _improve(

@@ -245,6 +245,7 @@ class Analysis:
             lags // 2 if self.options["max_lags"] is None else lags,
             alpha,
             self.options["seed"],
+            wild=self.options["pvalue"] == "bootstrap",
         )
 
     def ssr_profile(self, found: list[int]) -> tuple[np.ndarray, np.ndarray]:

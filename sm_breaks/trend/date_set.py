@@ -17,6 +17,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import stats
 from scipy.signal import lfilter
+from scipy.special import betainccinv
 
 from sm_breaks import _checks
 from sm_breaks.numerics.jit import IN_PLACE, kernel
@@ -25,16 +26,23 @@ from sm_breaks.numerics.terms import TERMS, with_breaks
 from sm_breaks.simulation.runs import in_parallel
 from sm_breaks.trend.noise import (
     chosen_order,
-    corrected_autoregression,
     detrended,
+    gls_residuals,
     is_exact,
+    polynomial_with_root,
+    unbiased_root,
 )
 
-_DRAWS = 999
+# With a fixed seed the Monte Carlo error is the same for every user, so it is kept
+# small wherever memory allows.
+_FEWEST_DRAWS, _MOST_DRAWS, _MOST_SHOCKS = 999, 9_999, 10_000_000
 _EXCEEDANCES_NEEDED = 20
 # Simulation stops once a p-value of alpha is this implausible. Stopping to keep a
 # date can only widen the set, so it may be the more hasty.
 _KEEP_EARLY, _DROP_EARLY = 2e-3, 2e-4
+# The screen's level, as a share of alpha. Under a unit root the bound is nearly exact
+# and the screen only saves time, so it must cost no coverage.
+_SCREEN_STATIONARY, _SCREEN_INTEGRATED = 0.5, 0.02
 _OPERATIONS_PER_PAIR = 400
 _ROUNDING = 1e-12
 
@@ -69,12 +77,13 @@ def _survives(
     poly: np.ndarray,
     weights: np.ndarray,
     shocks: np.ndarray,
+    sizes: np.ndarray,
     bounds: np.ndarray,
 ) -> bool:
     series, gains, exceedances = np.zeros(len(signal)), np.zeros(len(signal)), 0
     for draw in range(len(shocks)):
         for t in range(len(series)):
-            series[t] = shocks[draw, t]
+            series[t] = shocks[draw, t] * sizes[t]
         for k in range(len(basis)):
             add_multiple(series, -dot(series, basis[k]), basis[k])
         scale = np.sqrt(ssr / dot(series, series))
@@ -89,9 +98,10 @@ def _survives(
 
 
 @lru_cache(maxsize=1)
-def _shocks(seed: int, n_sim: int, nobs: int) -> np.ndarray:
+def _shocks(seed: int, n_sim: int, nobs: int, wild: bool) -> np.ndarray:
     """The same draws for every date, so that the set does not flicker."""
-    return np.random.default_rng(seed).standard_normal((n_sim, nobs), np.float32)
+    draws = np.random.default_rng(seed).standard_normal((n_sim, nobs), np.float32)
+    return np.sign(draws) if wild else draws
 
 
 @lru_cache(maxsize=8)
@@ -110,7 +120,8 @@ def _tails(rows: np.ndarray) -> np.ndarray:
 @dataclass(frozen=True)
 class DateInversion:
     """Tests of "the break is at b", among ``candidates``. Any other breaks are
-    among the ``stable`` rows."""
+    among the ``stable`` rows. With ``wild``, the residuals get random signs in place
+    of being drawn on a sphere, which allows for fat tails and changing variance."""
 
     series: np.ndarray
     stable: np.ndarray
@@ -120,10 +131,14 @@ class DateInversion:
     max_lags: int
     alpha: float
     seed: int
+    wild: bool = False
 
     @property
     def n_sim(self) -> int:
-        return max(_DRAWS, math.ceil(_EXCEEDANCES_NEEDED / self.alpha) - 1)
+        affordable = min(_MOST_SHOCKS // len(self.series), _MOST_DRAWS)
+        return max(
+            _FEWEST_DRAWS, affordable, math.ceil(_EXCEEDANCES_NEEDED / self.alpha) - 1
+        )
 
     def _gain_weights(self, poly: np.ndarray, basis: np.ndarray) -> np.ndarray:
         """By breakpoint: 1/|step|^2, the ramp's slope on the step, 1/|what is left|^2."""
@@ -152,25 +167,35 @@ class DateInversion:
 
     @cached_property
     def _order(self) -> int:
-        design = with_breaks(self.stable, [self.estimate], self.kind)
         # BIC keeps too few lags for moving-average noise, and the sets under-cover.
-        return chosen_order(detrended(self.series, design), self.max_lags, "aic")
+        design = with_breaks(self.stable, [self.estimate], self.kind)
+        residuals = detrended(self.series, design)
+        order = chosen_order(residuals, self.max_lags, "aic")
+        root = unbiased_root(residuals, order, self.kind, [self.estimate])
+        return chosen_order(
+            gls_residuals(residuals, design, root), self.max_lags, "aic"
+        )
 
-    @cached_property
-    def _hopeless_share(self) -> float:
+    def _filter(self, design: np.ndarray, date: int) -> np.ndarray:
+        residuals = detrended(self.series, design)
+        if is_exact(residuals, self.series):
+            return np.ones(1)
+        root = unbiased_root(residuals, self._order, self.kind, [date])
+        if self._order < 2:
+            return np.array([1, -root])
+        residuals = gls_residuals(residuals, design, root)
+        return polynomial_with_root(residuals, self._order, root)
+
+    def _hopeless_share(self, level: float) -> float:
         """Bonferroni's bound on the share of the SSR that another date can explain."""
         n_terms = len(TERMS[self.kind])
         spare = max(len(self.series) - len(self.stable) - 2 * n_terms, 1)
-        return stats.beta.isf(self.alpha / len(self.candidates), n_terms / 2, spare / 2)
+        return betainccinv(n_terms / 2, spare / 2, level / len(self.candidates))
 
     def _whitened(self, date: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The filter given ``date``, the orthonormal design, and the series."""
         design = with_breaks(self.stable, [date], self.kind)
-        residuals, poly = detrended(self.series, design), np.ones(1)
-        if not is_exact(residuals, self.series):
-            poly = corrected_autoregression(residuals, self._order, self.kind, [date])[
-                0
-            ]
+        poly = self._filter(design, date)
         rows = lfilter(poly, 1, np.vstack([design, self.series - self.series[0]]))
         rows = np.ascontiguousarray(rows)
         basis, stable = rows[:-1], rows[: len(self.stable)]
@@ -180,11 +205,15 @@ class DateInversion:
     def screened(self) -> np.ndarray:
         """The candidates that are not hopeless under the estimate's own filter."""
         poly, basis, series = self._whitened(self.estimate)
+        integrated = abs(poly.sum()) < 1e-9
+        if self.wild and integrated:
+            return self.candidates  # the bound takes one large difference for a break
         weights = self._gain_weights(poly, basis[: len(self.stable)])
         gains, total = np.zeros(len(series)), series @ series
         best = _largest_gain(series, poly, weights, gains)
         gains = gains[self.candidates]
-        slack = self._hopeless_share * (total - gains) + _ROUNDING * total
+        level = self.alpha * (_SCREEN_INTEGRATED if integrated else _SCREEN_STATIONARY)
+        slack = self._hopeless_share(level) * (total - gains) + _ROUNDING * total
         return self.candidates[best - gains <= slack]
 
     def keeps(self, date: int) -> bool:
@@ -196,11 +225,14 @@ class DateInversion:
         ssr, lead = np.sum((series - signal) ** 2), observed - signal @ signal
         if lead <= _ROUNDING * observed:
             return True
-        if lead > self._hopeless_share * ssr:
+        if lead > self._hopeless_share(self.alpha) * ssr and not self.wild:
             return False
-        shocks = _shocks(self.seed, self.n_sim, len(series))
+        shocks = _shocks(self.seed, self.n_sim, len(series), self.wild)
+        sizes = series - signal if self.wild else np.ones(len(series))
         bounds = _stopping_bounds(self.alpha, self.n_sim)
-        return _survives(observed, signal, ssr, basis, poly, weights, shocks, bounds)
+        return _survives(
+            observed, signal, ssr, basis, poly, weights, shocks, sizes, bounds
+        )
 
     def _kept(self, dates: np.ndarray) -> list[int]:
         return [date for date in dates.tolist() if self.keeps(date)]

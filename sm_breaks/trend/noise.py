@@ -4,6 +4,7 @@ import inspect
 from typing import Any
 
 import numpy as np
+from scipy.signal import lfilter
 from statsmodels.regression.linear_model import yule_walker
 
 from sm_breaks.numerics.autoregression import (
@@ -41,24 +42,41 @@ def chosen_order(values: np.ndarray, max_lags: int, ic: str) -> int:
     return best_order(values, max_lags, lag_penalty(ic, len(values) - max_lags))
 
 
-def corrected_autoregression(
+def unbiased_root(
     residuals: np.ndarray, order: int, kind: str, breakpoints: Any
-) -> tuple[np.ndarray, float]:
-    """The polynomial (1, -a_1, ..., -a_p) and the sum of the a's, after Roy and
-    Fuller's correction for having fitted a trend with these breaks."""
+) -> float:
+    """The sum of the autoregressive coefficients, after Roy and Fuller's correction
+    for having fitted a trend with these breaks."""
     nobs, order = len(residuals), max(order, 1)
-    coefficients, response, root, error, _ = fit_autoregression(residuals, order)
+    _, _, root, error, _ = fit_autoregression(residuals, order)
     cutoff = unit_root_cutoffs(kind, np.array([breakpoints], dtype=int), nobs)[0]
     n_terms = 2 + len(TERMS[kind]) * len(breakpoints)
-    corrected = corrected_root(root, error, nobs, order, n_terms, cutoff)
-    return np.append(1, response * (root - corrected) - coefficients), corrected
+    return corrected_root(root, error, nobs, order, n_terms, cutoff)
 
 
 def noise_root(residuals: np.ndarray, setting: WaldSetting, breakpoints: Any) -> float:
     """Perron and Yabu's root for feasible GLS: exactly one if it is near one."""
     order = chosen_order(residuals, setting.max_lags, setting.ic)
-    root = corrected_autoregression(residuals, order, setting.kind, breakpoints)[1]
+    root = unbiased_root(residuals, order, setting.kind, breakpoints)
     return 1.0 if len(residuals) * (root - 1) ** 2 <= 1 else root
+
+
+def gls_residuals(residuals: np.ndarray, design: np.ndarray, root: float) -> np.ndarray:
+    """In levels, from least-squares residuals.
+
+    Least squares fits a large step to persistent noise, and so leaves a jump in its
+    residuals that hides their short-run dynamics. These have none.
+    """
+    rows = lfilter([1, -root], 1, np.vstack([design, residuals]))
+    rows = np.ascontiguousarray(rows)
+    orthonormalise(rows, len(design))
+    return lfilter([1], [1, -root], rows[-1])
+
+
+def polynomial_with_root(values: np.ndarray, order: int, root: float) -> np.ndarray:
+    """(1, -a_1, ..., -a_p) by least squares, given that the a's sum to ``root``."""
+    coefficients, response, fitted, _, _ = fit_autoregression(values, order)
+    return np.append(1, response * (fitted - root) - coefficients)
 
 
 def remaining_dynamics(filtered: np.ndarray, setting: WaldSetting) -> np.ndarray:

@@ -148,7 +148,8 @@ class BrokenTrendResults(BreakRegressionResults):
         """A confidence set for each break date, valid with or without a unit root.
 
         Each contains its estimate, and holds the other breaks at theirs. A known
-        date is its own set.
+        date is its own set. After ``fit(pvalue="bootstrap")`` the sets allow for fat
+        tails and changing variance too.
 
         Parameters
         ----------
@@ -166,7 +167,8 @@ class BrokenTrendResults(BreakRegressionResults):
                 return date_set(self._sample.index, [found[i]], alpha, "known")
             inversion = self._analysis.inversion(found, i, alpha)
             dates = inversion.confidence_set(self._options["n_jobs"])
-            return date_set(self._sample.index, dates, alpha, "inversion")
+            method = "bootstrap inversion" if inversion.wild else "inversion"
+            return date_set(self._sample.index, dates, alpha, method)
 
         return self._remember(
             f"conf_set {alpha}", lambda: tuple(map(one_set, range(len(found))))
