@@ -103,11 +103,13 @@ def covers(design: Design, dim: int, form: str) -> bool:
 def growth(means: dict[int, float], length: float) -> float:
     """The mean at ``length`` over that at the last of the tabulated lengths.
 
-    A finer search adds a term in 1/sqrt(T), and estimation one in 1/T.
+    A finer search adds a term in 1/sqrt(T), and estimation one in 1/T. The
+    reciprocal is fitted, as that is linear in a lost degree of freedom.
     """
     terms = np.array([*means, length], float)[:, None] ** [0, -0.5, -1]
-    fitted = terms @ np.linalg.lstsq(terms[:-1], list(means.values()), rcond=None)[0]
-    return float(fitted[-1] / fitted[-2])
+    reciprocals = [1 / mean for mean in means.values()]
+    fitted = terms @ np.linalg.lstsq(terms[:-1], reciprocals, rcond=None)[0]
+    return float(fitted[-2] / fitted[-1])
 
 
 @lru_cache(maxsize=256)

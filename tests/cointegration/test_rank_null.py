@@ -12,7 +12,7 @@ from sm_breaks.simulation import store
 from validation import kunitomo_sato as paper
 
 PUBLISHED = paper.published_rows()
-SAMPLE = PUBLISHED.groupby("table").sample(2, random_state=0)
+SAMPLE = list(PUBLISHED.groupby("table").sample(2, random_state=0).itertuples())
 
 
 def assert_shares(first, second, draws):
@@ -22,12 +22,12 @@ def assert_shares(first, second, draws):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("row", SAMPLE.itertuples(), ids=lambda r: f"{r.table}-{r[0]}")
+@pytest.mark.parametrize("row", SAMPLE, ids=lambda r: f"{r.table}-{r[0]}")
 def test_a_sample_of_the_papers_rows(row):
     null = distributions.kunitomo_sato(
-        row.dim, statistic=row.statistic, n_sim=2_000, **paper.keywords(row)
+        row.dim, statistic=row.statistic, n_sim=5_000, **paper.keywords(row)
     )
-    noise = np.sqrt(1 / 2_000 + 1 / paper.APPARENT_DRAWS[row.table])
+    noise = np.sqrt(1 / 5_000 + 1 / paper.APPARENT_DRAWS[row.table])
     assert null.mean() == pytest.approx(row.mean, abs=3.5 * noise * row.sd)
     assert null.sf(row.q95) == pytest.approx(0.05, abs=3.5 * noise * 0.22)
 
