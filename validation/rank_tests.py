@@ -11,8 +11,8 @@ from validation.harness import NOISES, monte_carlo_error, noise, replicate
 from validation.pages import markdown
 
 SIZES = (50, 100, 200, 500)
-MAIN_DRAWS, OTHER_DRAWS = 2_000, 500
-NOISE_DRAWS, POWER_DRAWS, BREAK_DRAWS, LAG_DRAWS = 200, 100, 1_000, 500
+MAIN_DRAWS, OTHER_DRAWS = 2_000, 200
+NOISE_DRAWS, POWER_DRAWS, BREAK_DRAWS, LAG_DRAWS = 100, 50, 1_000, 300
 # Settings, in which "known" holds fractions, and the label of each test's row.
 SEARCHES: list[tuple[dict[str, Any], list[str]]] = [
     ({"n_breaks": 0}, ["no break"]),
@@ -35,7 +35,7 @@ MAIN = [
     one | series
     for one in ({"known": (0.5,)}, {}, {"n_breaks": 2})
     for series in ({}, {"dim": 2})
-]
+] + [{"n_breaks": "unknown"}]
 WITH_LAGS: list[dict[str, Any]] = [
     {"lags": 4},
     {"lags": 8},
@@ -99,9 +99,10 @@ def broken_walks(
     kinks: Sequence[float],
     jump: float = 0.0,
     dim: int = 1,
+    fat: bool = False,
     **settings: Any,
 ) -> list[bool]:
-    steps = rng.standard_normal((nobs, dim))
+    steps = rng.standard_t(3, (nobs, dim)) if fat else rng.standard_normal((nobs, dim))
     for i, kink in enumerate(kinks):
         first = (i + 1) * nobs // (len(kinks) + 1)
         steps[first:, 0] += kink
@@ -176,6 +177,7 @@ def _break_table() -> str:
         "two breaks: by 2, then -1": {"kinks": [2, -1]},
         "level jumps by 5": {"kinks": [0], "jump": 5},
         "the same, `impulse=True`": {"kinks": [0], "jump": 5, "impulse": True},
+        "t(3) steps, `impulse=True`": {"kinks": [0], "fat": True, "impulse": True},
         "two series, one drift changes by 1": {"kinks": [1], "dim": 2},
         "the same, date known": {"kinks": [1], "dim": 2, "known": (0.5,)},
     }
@@ -234,8 +236,8 @@ allows no break, and it fails. A jump in level needs `impulse=True`.
 
 Cells are known date / hybrid date / supremum / trace test of two series at a known
 date. {NOISE_DRAWS} draws (error {_error(NOISE_DRAWS)}). The tests assume an
-autoregression with a constant variance: the moving averages and the shift in variance
-lie outside that.
+autoregression with a constant variance and, at unknown dates, no outliers: the moving
+averages, t(3) and the shift in variance lie outside that.
 
 {_noise_table(summed_noise, differences, NOISE_DRAWS)}
 
