@@ -205,8 +205,14 @@ def _coverage() -> str:
     names, rows = ("errors", "cov", "q", "size"), []
     for case in cases:
         design = dict(zip(names, case, strict=True))
-        cells = [_percent(covering, FEWER, nobs=nobs, **design) for nobs in SIZES]
-        texts = [f"{c[i]:.0f} ({c[i + 2]:.0f})" for i in (0, 1) for c in cells]
+        # At T = 50 the regimes are too short for a HAC estimate of three coefficients.
+        sizes = SIZES[1:] if case[1:3] == ("HAC", 3) else SIZES
+        cells = {n: _percent(covering, FEWER, nobs=n, **design) for n in sizes}
+        texts = [
+            f"{cells[n][i]:.0f} ({cells[n][i + 2]:.0f})" if n in cells else "refused"
+            for i in (0, 1)
+            for n in SIZES
+        ]
         rows.append([*case, *texts])
     methods = [f"{name} {nobs}" for name in ("Bai", "EM") for nobs in SIZES]
     return _table(rows, ["Noise", "Covariance", "q", "Break", *methods], FEWER)
