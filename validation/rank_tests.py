@@ -11,8 +11,8 @@ from validation.harness import NOISES, monte_carlo_error, noise, replicate
 from validation.pages import markdown
 
 SIZES = (50, 100, 200, 500)
-MAIN_DRAWS, OTHER_DRAWS = 2_000, 200
-NOISE_DRAWS, POWER_DRAWS, BREAK_DRAWS, LAG_DRAWS = 100, 50, 1_000, 300
+MAIN_DRAWS, OTHER_DRAWS = 2_000, 400
+NOISE_DRAWS, POWER_DRAWS, BREAK_DRAWS, LAG_DRAWS = 300, 150, 1_000, 300
 # Settings, in which "known" holds fractions, and the label of each test's row.
 SEARCHES: list[tuple[dict[str, Any], list[str]]] = [
     ({"n_breaks": 0}, ["no break"]),

@@ -7,7 +7,14 @@ import numpy as np
 import pandas as pd
 
 from sm_breaks import BrokenTrend
-from sm_breaks.trend.null import Case, Simulation, default_setting, distribution
+from sm_breaks.trend.null import (
+    Case,
+    Simulation,
+    default_setting,
+    distribution,
+    looks_persistent,
+    with_persistence,
+)
 from validation.harness import monte_carlo_error, replicate, run
 from validation.pages import markdown
 from validation.trend_designs import by_noise, sample
@@ -38,8 +45,14 @@ class Rejections:
             *(Case("t_lambda", setting, nobs, (0.15,)) for setting in settings[1:]),
             Case("wald", settings[2], nobs, breakpoints=(nobs // 2,)),
         ]
-        pvalues = [distribution(case, Simulation()).sf(case(series)) for case in cases]
-        return np.hstack(pvalues) <= 0.05
+        return np.column_stack([_pvalues(case, series) for case in cases]) <= 0.05
+
+
+def _pvalues(case: Case, series: np.ndarray) -> np.ndarray:
+    statistics, usual = case(series)[:, 0], distribution(case, Simulation())
+    persistent = [looks_persistent(case, y) for y in series]
+    worse = with_persistence(usual, case, Simulation()) if any(persistent) else usual
+    return np.where(persistent, worse.sf(statistics), usual.sf(statistics))
 
 
 def seasonal_rejection(rng: np.random.Generator, nobs: int, errors: str) -> bool:

@@ -4,14 +4,12 @@ Series are rows, and an interval is its first and last position in the window.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import log_ndtr, ndtr
 
 from sm_breaks import _checks
 from sm_breaks.end_of_sample import dating
+from sm_breaks.numerics.dating_error import dating_error_quantile
 from sm_breaks.numerics.jit import kernel
 from sm_breaks.numerics.long_run import quadratic_spectral_variance
 from sm_breaks.simulation.runs import simulate
@@ -36,28 +34,13 @@ class ShiftFits:
         return cls(window, positions, shifts, dating.residuals(series, breakpoints))
 
 
-@lru_cache
-def dating_error_quantile(alpha: float) -> float:
-    """What Bai's (1994) scaled dating error exceeds in size with chance ``alpha``."""
-
-    def one_tail(x: float) -> float:
-        root = np.sqrt(x)
-        return (
-            (x + 5) / 2 * ndtr(-root / 2)
-            - root * np.exp(-x / 8) / np.sqrt(2 * np.pi)
-            - 1.5 * np.exp(x + log_ndtr(-1.5 * root))
-        )
-
-    return brentq(lambda x: 2 * one_tail(x) - alpha, 0.0, 8 * (5 - np.log(alpha)))
-
-
 def asymptotic_interval(fits: ShiftFits, alpha: float) -> np.ndarray:
     """Bai's interval with a quadratic-spectral variance, cut to the window."""
     variances = np.array(
         [quadratic_spectral_variance(row) for row in fits.residuals.copy()]
     )
     with np.errstate(divide="ignore", over="ignore"):
-        reach = dating_error_quantile(alpha) * variances / fits.shifts**2
+        reach = -dating_error_quantile(alpha / 2) * variances / fits.shifts**2
     reach = np.floor(np.clip(reach, 0, fits.window)).astype(int) + 1
     ends = np.column_stack([fits.positions - reach, fits.positions + reach])
     return np.clip(ends, 0, fits.window - 1)

@@ -91,7 +91,7 @@ def _estimate_notes(results: Any) -> list[str]:
 
 
 def _persistence_notes(stable: np.ndarray) -> list[str]:
-    root = uncertainty.autocorrelation(stable)
+    root = uncertainty.lag_one_root(stable)
     worth = len(stable) * (1 - root) / (1 + root)
     if root < 0.5 or worth >= _ENOUGH_INDEPENDENT_ROWS:
         return []

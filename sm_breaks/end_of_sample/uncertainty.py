@@ -10,6 +10,8 @@ import numpy as np
 from scipy.fft import dct
 from scipy.special import ndtri, stdtrit
 
+from sm_breaks.numerics.long_run import autocorrelation
+
 _FEWEST_WAVES = 2
 # Overlapping runs carry half as much information again as disjoint ones.
 _OVERLAP_GAIN = 1.5
@@ -55,12 +57,9 @@ def pvalue_of_zero(interval: Callable[[float], tuple[float, float]]) -> float:
     return float(np.exp(outside))
 
 
-def autocorrelation(values: np.ndarray) -> float:
-    """At lag one; zero for a constant."""
-    centred = values - values[0]
-    centred -= centred.mean()
-    total = centred @ centred
-    return float(centred[1:] @ centred[:-1] / total) if total > 0 else 0.0
+def lag_one_root(values: np.ndarray) -> float:
+    shifted = values - values[0]  # so that a constant leaves no rounding error
+    return autocorrelation(shifted - shifted.mean())
 
 
 def mean_variance(values: np.ndarray) -> tuple[float, int]:
@@ -70,7 +69,8 @@ def mean_variance(values: np.ndarray) -> tuple[float, int]:
     more persistent the series, the fewer of them are slow enough.
     """
     nobs = len(values)
-    slow_enough = min(0.4 * nobs ** (2 / 3), nobs * (1 - autocorrelation(values)) / 8)
+    root = lag_one_root(values)
+    slow_enough = min(0.4 * nobs ** (2 / 3), nobs * (1 - root) / 8)
     count = max(int(slow_enough), _FEWEST_WAVES)
     waves = dct(values - values[0], norm="ortho")[1 : 1 + count]
     return float(np.mean(waves**2) / nobs), count

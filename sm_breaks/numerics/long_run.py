@@ -51,3 +51,9 @@ def quadratic_spectral_variance(values: np.ndarray) -> float:
         z = step * lag
         total += 6 * (sin - z * cos) / z**3 * dot(values[lag:], values)
     return total / nobs
+
+
+def autocorrelation(series: np.ndarray, lag: int = 1) -> float:
+    """About zero, so centre the series first; zero if the series is."""
+    total = series @ series
+    return float(series[lag:] @ series[:-lag] / total) if total > 0 else 0.0

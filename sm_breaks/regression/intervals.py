@@ -6,38 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import log_ndtr, ndtr
 
 from sm_breaks import _checks
+from sm_breaks.numerics.dating_error import MOST_UNEQUAL, dating_error_quantile
 from sm_breaks.regression.covariance import Covariance
 from sm_breaks.regression.sandwich import partial_sum_statistics
 from sm_breaks.regression.statistics import EXACT_FIT, Regression, in_pieces
-
-# Beyond this ratio between two regimes, Bai's formula loses its digits.
-_MOST_UNEQUAL = 1e6
-
-
-def _tail(z: float, f: float) -> float:
-    """The chance of missing by more than z, in that side's units, on one side."""
-    r, weight = math.sqrt(z), (1 + 2 * f) / (f * (1 + f))
-    return float(
-        -r * math.exp(-z / 8) / math.sqrt(2 * math.pi)
-        - weight * math.exp(f * (1 + f) * z / 2 + log_ndtr(-(0.5 + f) * r))
-        + (weight * (1 + 2 * f) - 2 + z / 2) * ndtr(-r / 2)
-    )
-
-
-def dating_error_quantile(probability: float, xi: float, phi: float) -> float:
-    """A quantile of Bai's (1997) limit for the scaled error in a date.
-
-    ``xi`` and ``phi`` are the break's size after the date over its size before, as
-    measured by the regressors' moments and by the long-run variance.
-    """
-    f = min(max(xi / phi, 1 / _MOST_UNEQUAL), _MOST_UNEQUAL)
-    if probability <= _tail(0, f):
-        return -brentq(lambda z: _tail(z, f) - probability, 0, 1e4, xtol=1e-12)
-    beyond = min(1 - probability, _tail(0, 1 / f))
-    return brentq(lambda z: _tail(z, 1 / f) - beyond, 0, 1e4, xtol=1e-12) * phi / xi**2
 
 
 def bai_bounds(
@@ -64,8 +38,8 @@ def bai_bounds(
         else:
             # Where a regime cannot show the change, its side is all but unbounded.
             ratios = noise / np.maximum(signal, 1e-300)
-            signal = np.maximum(signal, signal.max() / _MOST_UNEQUAL**2)
-            noise = signal * np.maximum(ratios, ratios.max() / _MOST_UNEQUAL)
+            signal = np.maximum(signal, signal.max() / MOST_UNEQUAL**2)
+            noise = signal * np.maximum(ratios, ratios.max() / MOST_UNEQUAL)
             xi, phi = signal[1] / signal[0], noise[1] / noise[0]
             errors = [
                 dating_error_quantile(p, xi, phi) for p in (1 - alpha / 2, alpha / 2)

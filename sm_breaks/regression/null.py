@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from sm_breaks import _checks
+from sm_breaks.numerics.long_run import autocorrelation
 from sm_breaks.regression import table
 from sm_breaks.regression.covariance import Covariance
-from sm_breaks.regression.persistence import autocorrelation
 from sm_breaks.regression.samplers import (
     Draws,
     Gaussian,

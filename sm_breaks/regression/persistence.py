@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.special import chdtrc
 
+from sm_breaks.numerics.long_run import autocorrelation
+
 # Each of the two portmanteau tests gets half of a 1% chance of a false alarm.
 _LEVEL = 0.005
 _LAGS = 4
@@ -10,11 +12,6 @@ _LAGS = 4
 # break and regressor takes out some of the persistence, and raises that point.
 _WALK, _PER_BREAK, _PER_REGRESSOR = 15, 11, 5
 _LEAST_WALK_ROOT = 0.5
-
-
-def autocorrelation(series: np.ndarray, lag: int = 1) -> float:
-    total = series @ series
-    return float(series[lag:] @ series[:-lag] / total) if total > 0 else 0.0
 
 
 def strongest_autocorrelation(series: np.ndarray) -> tuple[int, float]:

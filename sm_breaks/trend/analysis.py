@@ -26,6 +26,8 @@ from sm_breaks.trend.perron_yabu import (
 )
 
 CHANGES = {"level": "level", "slope": "slope", "both": "level and slope"}
+# As a share of alpha: the level at which a second break overrules the first test.
+OVERWHELMING = 0.04
 _SHORTEST_TESTED = 20
 # Beyond this the simulated distribution at known dates is the chi-square.
 _CHI_SQUARE_FROM = 1000
@@ -131,10 +133,23 @@ class Analysis:
                 break
             tests[step_name(len(found))] = test = self.one_more_break(found)
             path.append(found)
-            if test.pvalue > self.options["alpha"]:
+            if test.pvalue > self.options["alpha"] and (
+                found or not self._hidden_pair()
+            ):
                 break
             dates = self.dates(len(found) + 1)
         return dates, tests, path
+
+    def _hidden_pair(self) -> bool:
+        """Two breaks that offset each other pass for a unit root in the first test."""
+        if self.model.max_breaks < 2:
+            return False
+        found = self.dates(1).breakpoints.tolist()
+        level = self.options["alpha"] * OVERWHELMING
+        return (
+            bool(self.testable_regimes(found))
+            and self.one_more_break(found).pvalue <= level
+        )
 
     def _latest_exact(self, found: list[int]) -> list[int]:
         """The corner of a kink lies on both lines: count it in the old regime."""
@@ -181,7 +196,10 @@ class Analysis:
         if self.options["pvalue"] == "bootstrap":
             return bootstrap(case, series, self.simulation)
         asymptotic = self.options["pvalue"] == "asymptotic"
-        return null.distribution(case, self.simulation, asymptotic)
+        usual = null.distribution(case, self.simulation, asymptotic)
+        if asymptotic or not null.looks_persistent(case, series):
+            return usual
+        return null.with_persistence(usual, case, self.simulation)
 
     def testable_regimes(self, found: Sequence[int]) -> list[slice]:
         least = _SHORTEST_TESTED + len(self.sample.exog_names) if found else 0
@@ -223,7 +241,8 @@ class Analysis:
         )
         pvalue, degrees = self.options["pvalue"], len(known) * len(TERMS[self.kind])
         is_long = self.nobs > _CHI_SQUARE_FROM and self.options["n_sim"] is None
-        in_limit = pvalue == "asymptotic" or (pvalue == "table" and is_long)
+        settled = is_long and not null.looks_persistent(case, self.series)
+        in_limit = pvalue == "asymptotic" or (pvalue == "table" and settled)
         return judge(
             case(self.series[None]).item(),
             stats.chi2(degrees) if in_limit else self._distribution(case, self.series),

@@ -2,13 +2,18 @@
 
 Each statistic is simulated under white noise and under a random walk. The
 distribution used is the least favourable: its p-value is the larger of the two.
+
+The Wald statistics keep the first row undifferenced. In stationary but persistent
+noise that row is an outlier, and they over-reject. For series that look so, the worst
+such noise is simulated as a third case.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
+from scipy.signal import lfilter
 
 from sm_breaks import _checks
 from sm_breaks.numerics.terms import TERMS, shapes, stable_rows
@@ -21,6 +26,7 @@ from sm_breaks.simulation.distribution import (
 )
 from sm_breaks.simulation.store import Run, TablePlan, table
 from sm_breaks.trend.every_date import BreakRegressions
+from sm_breaks.trend.noise import chosen_order, detrended, unbiased_root
 from sm_breaks.trend.perron_yabu import (
     WaldSetting,
     candidate_range,
@@ -41,6 +47,9 @@ _NOISES = ("stationary", "integrated")
 # The tables have no regressors; they serve while each has this many observations.
 _ROWS_PER_REGRESSOR = 25
 _OPERATIONS_PER_ROW = 3000
+# In terms of T (1 - root): where over-rejection peaks, and where it has faded.
+_WORST_DISTANCE, _HARMLESS_DISTANCE = 70, 200
+_PERSISTENT_SIZES = tuple(nobs for nobs in SIZES if nobs >= 150)
 
 
 def _block(nobs: int) -> int:
@@ -74,6 +83,16 @@ class Case:
         return self.setting.exp_wald(series, stable, self.trims)
 
 
+def looks_persistent(case: Case, series: np.ndarray) -> bool:
+    """Whether the noise, with no break, is stationary and yet near a unit root."""
+    if case.statistic == "t_lambda" or case.nobs < _PERSISTENT_SIZES[0]:
+        return False
+    residuals = detrended(series, stable_rows(case.nobs, case.exog))
+    order = chosen_order(residuals, case.setting.max_lags, case.setting.ic)
+    root = unbiased_root(residuals, order, case.setting.kind, [])
+    return max(0.5, 1 - _HARMLESS_DISTANCE / case.nobs) <= root < 1
+
+
 def default_setting(kind: str, nobs: int, n_regressors: int = 0) -> WaldSetting:
     return WaldSetting(kind, default_lags(nobs, 2 + len(TERMS[kind]) + n_regressors))
 
@@ -90,6 +109,10 @@ class _Gaussian:
 
     def __call__(self, rng: np.random.Generator, size: int) -> np.ndarray:
         shocks = rng.standard_normal((size, self.case.nobs))
+        if self.noise == "persistent":
+            root = 1 - _WORST_DISTANCE / self.case.nobs
+            shocks[:, 0] /= np.sqrt(1 - root**2)
+            return self.case(lfilter([1], [1, -root], shocks))
         return self.case(
             shocks.cumsum(axis=1) if self.noise == "integrated" else shocks
         )
@@ -137,18 +160,24 @@ def _key(kind: str, noise: str, trim: float, nobs: int) -> str:
 
 
 def table_plans() -> list[TablePlan]:
-    def finite(statistic: str, kinds: list[str]) -> list[Run]:
+    def finite(
+        statistic: str,
+        kinds: list[str],
+        sizes: tuple[int, ...] = SIZES,
+        noises: tuple[str, ...] = _NOISES,
+        draws: int = _TABLE_DRAWS,
+    ) -> list[Run]:
         return [
             Run(
                 _Gaussian(
                     Case(statistic, default_setting(kind, nobs), nobs, TRIMS), noise
                 ),
-                _TABLE_DRAWS,
+                draws,
                 [_key(kind, noise, trim, nobs) for trim in TRIMS],
             )
-            for nobs in SIZES
+            for nobs in sizes
             for kind in kinds
-            for noise in _NOISES
+            for noise in noises
         ]
 
     limits = [
@@ -168,12 +197,23 @@ def table_plans() -> list[TablePlan]:
         TablePlan("exp_wald", 2009, finite("exp_wald", list(TERMS))),
         TablePlan("t_lambda", 2010, finite("t_lambda", ["slope", "both"])),
         TablePlan("exp_wald_limit", 2011, limits),
+        TablePlan(
+            "exp_wald_persistent",
+            2012,
+            finite("exp_wald", list(TERMS), _PERSISTENT_SIZES, ("persistent",), 10_000),
+        ),
     ]
 
 
 @cache
 def _from_table(
-    name: str, kind: str, trim: float, nobs: int, sizes: tuple[int, ...], source: str
+    name: str,
+    kind: str,
+    trim: float,
+    nobs: int,
+    sizes: tuple[int, ...],
+    source: str,
+    noises: tuple[str, ...] = _NOISES,
 ) -> NullDistribution:
     def of_noise(noise: str) -> NullDistribution:
         def at_size(size: int) -> NullDistribution:
@@ -181,7 +221,7 @@ def _from_table(
 
         return between_sizes(sizes, nobs, at_size, source)
 
-    return least_favourable([of_noise(noise) for noise in _NOISES], source)
+    return least_favourable([of_noise(noise) for noise in noises], source)
 
 
 def _tabulated(trim: int | float, nobs: int, trims: tuple[float, ...]) -> float | None:
@@ -233,6 +273,38 @@ def _fits_tables(case: Case) -> bool:
     )
 
 
+def _shortened(case: Case) -> Case:
+    """The default case at the largest tabulated size, to stand for a longer one."""
+    shares = [
+        trim / case.nobs if isinstance(trim, int) else trim for trim in case.trims
+    ]
+    setting = default_setting(case.setting.kind, LIMIT_SIZE)
+    return Case(case.statistic, setting, LIMIT_SIZE, tuple(shares))
+
+
+def with_persistence(
+    usual: NullDistribution, case: Case, simulation: Simulation
+) -> NullDistribution:
+    """``usual``, or the distribution under persistent noise where that is worse."""
+    if case.statistic == "exp_wald" and case.nobs > LIMIT_SIZE and not simulation.n_sim:
+        case = _shortened(case)
+    kind, nobs = case.setting.kind, case.nobs
+    in_tables = simulation.n_sim is None and _fits_tables(case)
+    if in_tables and (trim := _tabulated(case.trims[0], nobs, TRIMS)):
+        worst = _from_table(
+            "exp_wald_persistent",
+            kind,
+            trim,
+            nobs,
+            _PERSISTENT_SIZES,
+            "",
+            ("persistent",),
+        )
+    else:
+        worst = from_draws(simulation.draws(_Gaussian(case, "persistent"), nobs)[:, 0])
+    return least_favourable([usual, worst], f"{usual.source} and persistent noise")
+
+
 def distribution(
     case: Case, simulation: Simulation, asymptotic: bool = False
 ) -> NullDistribution:
@@ -242,9 +314,7 @@ def distribution(
     if name == "exp_wald" and (asymptotic or beyond):
         return limit(kind, case.trims[0], nobs, simulation)
     if name == "t_lambda" and (asymptotic or beyond):
-        trim, nobs = case.trims[0], LIMIT_SIZE
-        share = trim / case.nobs if isinstance(trim, int) else trim
-        case = replace(case, nobs=nobs, trims=(share,), regressors=b"")
+        case, nobs = _shortened(case), LIMIT_SIZE
     if simulation.n_sim is None and _fits_tables(case):
         tabulated = _tabulated(case.trims[0], nobs, TRIMS)
         if tabulated is not None:

@@ -7,6 +7,7 @@ import numpy as np
 from sm_breaks.report import plots
 from sm_breaks.report.tables import listed
 from sm_breaks.simulation.hypothesis import pvalue_phrase
+from sm_breaks.trend.report import offsetting_breaks
 
 if TYPE_CHECKING:
     from sm_breaks.trend.results import BrokenTrendResults
@@ -17,6 +18,8 @@ def _title(results: "BrokenTrendResults", alpha: float) -> str:
     dates = listed([results._sample.label(b - 1) for b in results.breakpoints])
     if not dates:
         return f"No break fitted ({pvalue_phrase(test)})"
+    if offsetting_breaks(results, alpha):
+        return f"Offsetting breaks in trend after {dates}"
     if test.pvalue <= alpha:
         return f"Break in trend after {dates} ({pvalue_phrase(test)})"
     return f"No break supported ({pvalue_phrase(test)}); shown after {dates}"

@@ -9,7 +9,7 @@ from sm_breaks.numerics.terms import TERMS
 from sm_breaks.report import tables
 from sm_breaks.report.summary import Report
 from sm_breaks.simulation.hypothesis import pvalue_phrase
-from sm_breaks.trend.analysis import CHANGES, step_name
+from sm_breaks.trend.analysis import CHANGES, OVERWHELMING, step_name
 from sm_breaks.trend.noisy_walk import noisy_walk
 
 if TYPE_CHECKING:
@@ -45,10 +45,24 @@ def _changes(results: "BrokenTrendResults", alpha: float) -> str:
     return changes
 
 
+def offsetting_breaks(results: "BrokenTrendResults", alpha: float) -> bool:
+    """Whether the test of a second break overrules that of the first."""
+    second = results.tests.get(step_name(1))
+    if second is None or results.break_test.pvalue <= alpha:
+        return False
+    return second.pvalue <= alpha * OVERWHELMING
+
+
 def _conclusion(results: "BrokenTrendResults", alpha: float) -> str:
     model, test, count = results.specification, results.break_test, results.n_breaks
     level, pvalue = f"at the {tables.percent(alpha)} level", pvalue_phrase(test)
     dates = tables.listed([results._sample.label(b - 1) for b in results.breakpoints])
+    if offsetting_breaks(results, alpha):
+        second = pvalue_phrase(results.tests[step_name(1)])
+        return (
+            f"The trend broke at least twice ({second}), in ways that hide from the "
+            f"test of one break ({pvalue}). The fit has breaks after {dates}."
+        )
     if test.pvalue > alpha:
         if model.breakpoints:
             return f"No break after {dates} is supported {level} ({pvalue})."
@@ -92,7 +106,7 @@ def _one_shock_note(results: "BrokenTrendResults") -> list[str]:
 
 def _doubts(results: "BrokenTrendResults", alpha: float) -> list[str]:
     """Reasons not to take the headline test at its word."""
-    if results._estimate["perfect"]:
+    if results._estimate["perfect"] or offsetting_breaks(results, alpha):
         return []
     notes, rejects = [], results.break_test.pvalue <= alpha
     if rejects and results._options["pvalue"] != "bootstrap":

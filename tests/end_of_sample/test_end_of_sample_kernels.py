@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sm_breaks.end_of_sample import dating, instability, intervals, uncertainty
+from sm_breaks.numerics.dating_error import dating_error_quantile
 from validation import kurozumi
 from validation.harness import noise, published
 
@@ -65,10 +66,10 @@ def test_the_basic_interval_reflects_the_quantiles():
 
 
 def test_quantiles_of_the_limiting_dating_error():
-    found = [intervals.dating_error_quantile(alpha) for alpha in (0.10, 0.05)]
+    found = [-dating_error_quantile(alpha / 2) for alpha in (0.10, 0.05)]
     assert_allclose(found, [7.69, 11.03], atol=0.005)
-    assert 0 < intervals.dating_error_quantile(0.999) < 0.01
-    assert 100 < intervals.dating_error_quantile(1e-12) < 300
+    assert 0 < -dating_error_quantile(0.4995) < 0.01
+    assert 100 < -dating_error_quantile(5e-13) < 300
 
 
 def test_run_errors_compare_each_run_with_the_rest():
