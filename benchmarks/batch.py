@@ -42,8 +42,8 @@ def _machine() -> str:
         processor = info.read_text().split("model name")[1].split("\n")[0].strip("\t :")
     packages = ", ".join(f"{p} {version(p)}" for p in ("statsmodels", "numpy", "numba"))
     return (
-        f"The machine: {processor}, {os.cpu_count()} logical cores, {platform.system()}, "
-        f"Python {platform.python_version()}, {packages}."
+        f"The machine: {processor}, {os.cpu_count()} logical cores, "
+        f"{platform.system()}, Python {platform.python_version()}, {packages}."
     )
 
 

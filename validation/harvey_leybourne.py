@@ -48,8 +48,14 @@ def compare(rows: pd.DataFrame, draws: int) -> pd.DataFrame:
         nobs, scale = row["T"], 1 if row["rho"] == 1 else row["T"] ** -0.5
         level, slope = row["kappa1"] * scale, row["kappa2"] * scale**2 * nobs**-0.5
         errors = replicate(
-            fraction_errors, draws, rho=row["rho"], theta=row["theta"], nobs=nobs, level=level, slope=slope
-        )  # fmt: skip
+            fraction_errors,
+            draws,
+            rho=row["rho"],
+            theta=row["theta"],
+            nobs=nobs,
+            level=level,
+            slope=slope,
+        )
         for method, column in zip(METHODS, errors.T, strict=True):
             for name, width in WIDTHS.items():
                 ours, theirs = (

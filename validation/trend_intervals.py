@@ -143,7 +143,8 @@ shocks. There are twice as many draws at T = 150, and half as many at 50 and 500
 
 {by_noise(_two_dates, (100, 200), ("white", "AR(0.5)", "unit root"))}
 
-**Intervals at a known date**, for `slope_1` / the forecast 1 step ahead / 8 steps ahead.
+**Intervals at a known date**, for `slope_1` / the forecast 1 step ahead / 8 steps
+ahead.
 
 {by_noise(_interval_coverage, noises=NOISES)}
 

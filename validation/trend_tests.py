@@ -171,8 +171,8 @@ slope / both ({2 * SEQUENCE_DRAWS} draws).
 {by_noise(partial(_right_number, true=0), (100, 200), PLAIN_NOISES)}
 
 **It chooses two when there are two**: at a third of the sample the level rises by 8
-and the slope by 1.5, and at two thirds they fall back ({SEQUENCE_DRAWS} draws, error 1.5
-at 90%).
+and the slope by 1.5, and at two thirds they fall back ({SEQUENCE_DRAWS} draws,
+error 1.5 at 90%).
 
 {by_noise(partial(_right_number, true=2), (100, 200), PLAIN_NOISES)}
 """

@@ -141,7 +141,7 @@ class DateInversion:
         )
 
     def _gain_weights(self, poly: np.ndarray, basis: np.ndarray) -> np.ndarray:
-        """By breakpoint: 1/|step|^2, the ramp's slope on the step, 1/|what is left|^2."""
+        """By date: 1/|step|^2, the ramp's slope on the step, 1/|what is left|^2."""
         nobs, at = len(self.series), self.candidates
         step = lfilter(poly, 1, np.ones(nobs))
         ramp = step.cumsum()

@@ -79,7 +79,7 @@ def _conclusion(results: "BrokenTrendResults", alpha: float) -> str:
     if model.breakpoints:
         return f"The trend broke after one or more of {dates} ({pvalue})."
     if supported == count:
-        return f"The trend broke {count} times, after {dates} ({pvalue} for the first test)."
+        return f"The trend broke {count} times, after {dates} (first test: {pvalue})."
     return (
         f"The trend broke ({pvalue}), but {level} the tests support only {supported} "
         f"of the {count} breaks fitted, which follow {dates}."

@@ -282,6 +282,6 @@ class BrokenTrendResults(BreakRegressionResults):
         return self.get_prediction(start, end, exog).predicted_mean
 
     def forecast(self, steps: Any = 1, exog: Any = None) -> pd.Series:
-        """Forecasts for a number of ``steps``, or up to a date; see `get_prediction`."""
+        """The mean of `get_prediction`, for some ``steps`` ahead or up to a date."""
         rows, labels = forecast_rows(self._sample.index, steps)
         return self._prediction(rows, labels, exog).predicted_mean

@@ -320,5 +320,15 @@ def wald_statistics(
             dates[c], ramps, max_lags, growth, total, fits, lag_sums, work
         )
         out[c] = _wald_at_dates(
-            dates[c], ramps, order, cutoffs[c], rows, sums, moments, ends, factors, work, noise
-        )  # fmt: skip
+            dates[c],
+            ramps,
+            order,
+            cutoffs[c],
+            rows,
+            sums,
+            moments,
+            ends,
+            factors,
+            work,
+            noise,
+        )
