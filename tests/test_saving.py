@@ -40,7 +40,9 @@ def test_kept_files_open_whole(model, version, suffix):
     del saved["notes"], saved["format_version"]  # wording and format may move on
     assert_holds(results.to_dict(), saved)
     assert results.breakpoints.tolist() == saved["breakpoints"]
-    assert results.nobs == saved["nobs"] and "Results" in str(results.summary())
+    assert results.nobs == saved["nobs"] and saved["series"][0] in str(
+        results.summary()
+    )
 
 
 @pytest.mark.parametrize("model", MODELS)
