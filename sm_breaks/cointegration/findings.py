@@ -12,6 +12,7 @@ from sm_breaks.base.results import BreakResults
 from sm_breaks.cointegration import plots, statistics
 from sm_breaks.cointegration.design import Design
 from sm_breaks.cointegration.null import Null
+from sm_breaks.cointegration.regression import step_roots
 from sm_breaks.data.dateset import DateSet, date_set
 
 
@@ -64,7 +65,11 @@ class RankResults(BreakResults):
     def _null(self, hybrid: bool = False) -> Null:
         dims, options = tuple(range(1, self.specification._dim + 1)), self._options
         settings = (options[name] for name in ("n_sim", "seed", "n_jobs"))
-        return Null(self._design, dims, options["form"], hybrid, *settings)
+        # The test at hybrid dates does not over-reject when the steps are persistent.
+        roots = () if hybrid else step_roots(self.specification._series, self._design)
+        return Null(
+            self._design, dims, options["form"], hybrid, *settings, step_roots=roots
+        )
 
     @property
     def regimes(self) -> pd.DataFrame:

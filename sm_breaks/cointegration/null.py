@@ -37,6 +37,7 @@ class Null:
     n_sim: int | None = None
     seed: int = runs.DEFAULT_SEED
     n_jobs: int | None = None
+    step_roots: tuple[float, ...] = ()
 
     @property
     def _forms(self) -> tuple[str, ...]:
@@ -50,7 +51,9 @@ class Null:
         )
 
     def _simulation(self) -> tuple[RankSampler, int]:
-        sampler = RankSampler(self.design, self._dims(False), self._forms, self.hybrid)
+        sampler = RankSampler(
+            self.design, self._dims(False), self._forms, self.hybrid, self.step_roots
+        )
         work = sampler.operations
         affordable = (n for n, limit in _DEFAULT_DRAWS if n * work <= limit)
         return sampler, self.n_sim or next(affordable)
@@ -78,7 +81,7 @@ class Null:
         """
         design, dims = self.design, self._dims(True)
         n_pairs = max(_PAIRED_VALUES // design.length, _FEWEST_PAIRS)
-        sampler = PairedSampler(design, dims, self._forms, self.hybrid)
+        sampler = PairedSampler(design, dims, self._forms, self.hybrid, self.step_roots)
         widest = len(design.candidates(1)) // _FEWEST_PAIRED_DATES
         while (
             sampler.operations * n_pairs > _PAIRED_OPERATIONS and design.stride < widest

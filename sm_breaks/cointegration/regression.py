@@ -13,6 +13,7 @@ CRITERIA = ("bic", "aic", "hqic")
 # Below this share of a column's norm, the moments cannot tell a residual from zero.
 _EXACT = 1e-6
 _ROWS_PER_LAG_TERM = 4
+_HARMLESS_ROOT, _LARGEST_ROOT, _ROOT_STEP = 0.45, 0.96, 0.04
 
 
 class Columns(NamedTuple):
@@ -87,6 +88,28 @@ def choose_lags(series: np.ndarray, design: Design, ic: str) -> int:
     fit = np.linalg.slogdet([rows.T @ rows + floor for rows in left])[1]
     penalty = {"aic": 2.0, "bic": np.log(n), "hqic": 2 * np.log(np.log(n))}[ic]
     return int(np.argmin(fit + penalty * lags * dim**2 / n))
+
+
+def step_roots(series: np.ndarray, design: Design) -> tuple[float, ...]:
+    """The large autoregressive roots of the differences, if every series is a walk.
+
+    Such roots inflate the statistics, so the null is simulated with them. They are
+    corrected for bias, and rounded so that similar series share a simulation.
+    """
+    if not design.lags:
+        return ()
+    dates = list(design.known or [])
+    blocks, dim = columns(series, design.at(dates)), series.shape[1]
+    drifts = np.arange(design.n_rows)[:, None] >= np.array(dates) - design.lags - 1
+    means = [np.ones(design.n_rows), drifts, design.seasonal().T]
+    scale = blocks.steps.std(axis=0) + 1e-300
+    regressors = np.column_stack([blocks.lagged / np.tile(scale, design.lags), *means])
+    slopes = np.linalg.lstsq(regressors, blocks.steps / scale, rcond=1e-11)[0]
+    summed = slopes[: dim * design.lags].reshape(design.lags, dim, dim).sum(axis=0)
+    roots = np.sort(np.linalg.eigvals(summed).real)[::-1]
+    roots += ((len(dates) + dim) * (1 + roots) + 2 * roots) / design.n_rows
+    rounded = np.minimum(np.round(roots / _ROOT_STEP) * _ROOT_STEP, _LARGEST_ROOT)
+    return tuple(rounded[rounded >= _HARMLESS_ROOT].tolist())
 
 
 class Fit(NamedTuple):

@@ -1,8 +1,9 @@
 """The statistics of independent random walks, computed as they are on data."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.signal import lfilter
 
 from sm_breaks.cointegration import statistics
 from sm_breaks.cointegration.design import Design
@@ -19,12 +20,14 @@ class RankSampler:
     """Draws with the axes of `statistics.suprema_at_rank_zero`.
 
     With ``hybrid``, each walk is dated and then tested at those dates alone.
+    ``step_roots`` makes the first walks' steps autoregressive.
     """
 
     design: Design
     dims: tuple[int, ...]
     forms: tuple[str, ...] = FORMS
     hybrid: bool = False
+    step_roots: tuple[float, ...] = field(default=(), repr=False)
     label = "Simulating random walks"
 
     @property
@@ -40,8 +43,14 @@ class RankSampler:
         affordable = int(_OPERATIONS_IN_A_BLOCK / self.operations)
         return max(1, min(affordable, _VALUES_IN_A_BLOCK // self.design.length))
 
-    def walks(self, rng: np.random.Generator, size: int) -> np.ndarray:
-        steps = rng.standard_normal((max(self.dims), size, self.design.length))
+    def shocks(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        return rng.standard_normal((max(self.dims), size, self.design.length))
+
+    def walks(self, shocks: np.ndarray) -> np.ndarray:
+        steps = shocks.copy()
+        for own, root in zip(steps, self.step_roots, strict=False):
+            own[:, 0] /= np.sqrt(1 - root**2)
+            own[:] = lfilter([1], [1, -root], own)
         return steps.cumsum(axis=2).swapaxes(0, 1)
 
     def measure(self, walks: np.ndarray, *designs: Design) -> list[np.ndarray]:
@@ -62,19 +71,24 @@ class RankSampler:
         return found
 
     def __call__(self, rng: np.random.Generator, size: int) -> np.ndarray:
-        return self.measure(self.walks(rng, size), self.design)[0]
+        return self.measure(self.walks(self.shocks(rng, size)), self.design)[0]
 
 
 @dataclass(frozen=True)
 class PairedSampler(RankSampler):
-    """The same walks with the design's lags and seasons, and then without them.
+    """The same walks with the design's lags, seasons and roots, and then without.
 
     The pair makes a last axis.
     """
 
     def __call__(self, rng: np.random.Generator, size: int) -> np.ndarray:
         plain = replace(self.design, lags=0, seasons=0)
-        return np.stack(self.measure(self.walks(rng, size), self.design, plain), -1)
+        shocks = self.shocks(rng, size)
+        if not self.step_roots:
+            return np.stack(self.measure(self.walks(shocks), self.design, plain), -1)
+        own = self.measure(self.walks(shocks), self.design)
+        walks = replace(self, step_roots=()).walks(shocks)
+        return np.stack(own + self.measure(walks, plain), -1)
 
 
 def reported(draws: np.ndarray, dims: tuple[int, ...]) -> np.ndarray:

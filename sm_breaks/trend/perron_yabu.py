@@ -8,7 +8,7 @@ import numpy as np
 from sm_breaks import _checks
 from sm_breaks.numerics.autoregression import lag_penalty, schwert_lags
 from sm_breaks.numerics.terms import TERMS
-from sm_breaks.trend.wald_kernel import wald_statistics
+from sm_breaks.trend.wald_kernel import lag_orders, prepare, wald_statistics
 
 # Perron's (1989) unit-root critical values, negated. They decide when the noise is
 # treated as integrated. The 1% points serve a search, by tenth of the sample.
@@ -72,20 +72,26 @@ class WaldSetting:
         growth = np.exp(lag_penalty(self.ic, n_rows) / n_rows)
         rows = np.empty((n_stable + 1, nobs))
         lag_rows = np.empty((n_stable + self.max_lags + 1, n_rows))
-        space = (
-            np.empty((2, *rows.shape)),
-            np.empty((2, *lag_rows.shape)),
-            np.zeros((2, size, size)),
-            np.zeros((2, size)),
-            np.zeros((2, size, size)),
-            np.zeros((len(ramps) + 2, size)),
+        sums, lag_sums = np.empty((2, *rows.shape)), np.empty((2, *lag_rows.shape))
+        moments, factors = np.zeros((2, 2, size, size))
+        ends, work = np.zeros((2, size)), np.zeros((len(ramps) + 2, size))
+        fits, noise = np.empty(len(lag_rows) - 1), np.empty(nobs)
+        orders, out = (
+            np.empty(len(dates), np.int64),
+            np.zeros((len(series), len(dates))),
         )
-        out = np.zeros((len(series), len(dates)))
         for values, path in zip(series - series[:, :1], out, strict=True):
             rows[:-1], rows[-1] = stable, values
-            wald_statistics(
-                term_dates, ramps, cutoffs, growth, rows, lag_rows, *space, path
-            )
+            total = prepare(rows, lag_rows, sums, lag_sums, moments, ends, fits)
+            if total > 0:
+                lag_orders(
+                    term_dates, ramps, self.max_lags, growth, total, fits, lag_sums,
+                    work, orders,
+                )  # fmt: skip
+                wald_statistics(
+                    term_dates, ramps, orders, cutoffs, rows, sums, moments, ends,
+                    factors, work, noise, path,
+                )  # fmt: skip
         return out
 
     def exp_wald(

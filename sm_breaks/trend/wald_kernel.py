@@ -3,12 +3,15 @@
 z stands for the stable regressors, the break terms and the detrended series. The
 moments of z and of its differences give the regression after any quasi-difference,
 so a set of dates costs O(lags) unless the noise needs more than one lag.
+
+A set of dates holds each term's breakpoint, and ``ramps`` is 1 for a slope term and 0
+for a level term. The steps are separate kernels, since nested ones compile slowly.
 """
 
 import numpy as np
 
 from sm_breaks.numerics.autoregression import corrected_root, fit_autoregression
-from sm_breaks.numerics.jit import INNER, kernel
+from sm_breaks.numerics.jit import IN_PLACE, INNER, kernel
 from sm_breaks.numerics.linear import (
     MOMENT_TOLERANCE,
     add_multiple,
@@ -96,9 +99,56 @@ def _solve(
     return max(factor[last, last] ** 2, floor)
 
 
-@kernel(**INNER)
-def _lag_order(
-    dates: np.ndarray,
+@kernel(**IN_PLACE)
+def prepare(
+    rows: np.ndarray,
+    lag_rows: np.ndarray,
+    sums: np.ndarray,
+    lag_sums: np.ndarray,
+    moments: np.ndarray,
+    ends: np.ndarray,
+    fits: np.ndarray,
+) -> float:
+    """Fill in all that does not depend on the dates, from ``rows``: the stable
+    regressors and then the series.
+
+    Returns the sum of squares that the lags are to explain; zero if there is no noise.
+    """
+    n_stable, nobs, last = len(rows) - 1, rows.shape[1], moments.shape[1] - 1
+    max_lags, n_columns = nobs - lag_rows.shape[1], len(lag_rows) - 1
+    before = dot(rows[n_stable], rows[n_stable])
+    orthonormalise(rows, n_stable)
+    if dot(rows[n_stable], rows[n_stable]) <= _NO_NOISE * before:
+        return 0.0
+    for k in range(n_stable + 1):
+        tail_sums(rows[k], sums[0, k], sums[1, k])
+        row = k if k < n_stable else last
+        ends[0, row], ends[1, row] = rows[k, 0], rows[k, nobs - 1]
+        for j in range(k + 1):
+            column, change = j if j < n_stable else last, 0.0
+            for t in range(1, nobs):
+                change += (rows[k, t] - rows[k, t - 1]) * (rows[j, t] - rows[j, t - 1])
+            moments[0, row, column], moments[1, row, column] = (
+                dot(rows[k], rows[j]),
+                change,
+            )
+    for k in range(n_columns + 1):
+        lag = k + 1 - n_stable if n_stable <= k < n_columns else 0
+        source, target = rows[min(k, n_stable), max_lags - lag :], lag_rows[k]
+        for t in range(len(target)):
+            target[t] = source[t]
+    series = rows[n_stable, max_lags:]
+    orthonormalise(lag_rows, n_columns)
+    for k in range(n_columns + 1):
+        tail_sums(lag_rows[k], lag_sums[0, k], lag_sums[1, k])
+    for k in range(n_columns):
+        fits[k] = dot(series, lag_rows[k])
+    return dot(series, series)
+
+
+@kernel(**IN_PLACE)
+def lag_orders(
+    date_sets: np.ndarray,
     ramps: np.ndarray,
     max_lags: int,
     growth: float,
@@ -106,57 +156,60 @@ def _lag_order(
     fits: np.ndarray,
     sums: np.ndarray,
     work: np.ndarray,
-) -> int:
+    orders: np.ndarray,
+) -> None:
     """Add the orthonormal regressors and lags to the break terms, one at a time."""
-    size, n_columns, nobs = len(dates), len(fits), sums.shape[2]
+    size, n_columns, nobs = len(ramps), len(fits), sums.shape[2]
     fit, gain = size, size + 1  # rows of work below the terms' inverse moments
-    for i in range(size):
-        b = dates[i] - max_lags
-        work[fit, i] = sums[ramps[i], n_columns, b]
+    for c in range(len(date_sets)):
+        dates = date_sets[c]
+        for i in range(size):
+            b = dates[i] - max_lags
+            work[fit, i] = sums[ramps[i], n_columns, b]
+            for k in range(n_columns):
+                work[fit, i] += fits[k] * sums[ramps[i], k, b]
+            for j in range(i + 1):
+                work[i, j] = work[j, i] = _term_product(
+                    dates[j] - max_lags, ramps[j], b, ramps[i], nobs, 0.0
+                )
+        for i in range(size):  # Gauss-Jordan inversion
+            pivot = 1 / work[i, i]
+            work[i, i] = 1.0
+            for j in range(size):
+                work[i, j] *= pivot
+            for k in range(size):
+                if k != i:
+                    multiple, work[k, i] = work[k, i], 0.0
+                    for j in range(size):
+                        work[k, j] -= multiple * work[i, j]
+        ssr = total
+        for i in range(size):
+            for j in range(size):
+                ssr -= work[fit, i] * work[i, j] * work[fit, j]
+        best, least, penalty = 0, np.inf, 1.0
         for k in range(n_columns):
-            work[fit, i] += fits[k] * sums[ramps[i], k, b]
-        for j in range(i + 1):
-            work[i, j] = work[j, i] = _term_product(
-                dates[j] - max_lags, ramps[j], b, ramps[i], nobs, 0.0
-            )
-    for i in range(size):  # Gauss-Jordan inversion
-        pivot = 1 / work[i, i]
-        work[i, i] = 1.0
-        for j in range(size):
-            work[i, j] *= pivot
-        for k in range(size):
-            if k != i:
-                multiple, work[k, i] = work[k, i], 0.0
+            left, explained = 1.0, fits[k]
+            for i in range(size):
+                value = 0.0
                 for j in range(size):
-                    work[k, j] -= multiple * work[i, j]
-    ssr = total
-    for i in range(size):
-        for j in range(size):
-            ssr -= work[fit, i] * work[i, j] * work[fit, j]
-    best, least, penalty = 0, np.inf, 1.0
-    for k in range(n_columns):
-        left, explained = 1.0, fits[k]
-        for i in range(size):
-            value = 0.0
-            for j in range(size):
-                value += work[i, j] * sums[ramps[j], k, dates[j] - max_lags]
-            loading = sums[ramps[i], k, dates[i] - max_lags]
-            work[gain, i] = value
-            left -= value * loading
-            explained -= value * work[fit, i]
-            work[fit, i] -= loading * fits[k]
-        inverse = 1 / left if left > 100 * MOMENT_TOLERANCE else 0.0
-        ssr -= explained * explained * inverse
-        for i in range(size):
-            for j in range(size):
-                work[i, j] += work[gain, i] * work[gain, j] * inverse
-        order = k + 1 + max_lags - n_columns
-        if order >= 0:
-            criterion = max(ssr, 100 * MOMENT_TOLERANCE * total) * penalty
-            penalty *= growth
-            if criterion < least:
-                best, least = order, criterion
-    return max(best, 1)
+                    value += work[i, j] * sums[ramps[j], k, dates[j] - max_lags]
+                loading = sums[ramps[i], k, dates[i] - max_lags]
+                work[gain, i] = value
+                left -= value * loading
+                explained -= value * work[fit, i]
+                work[fit, i] -= loading * fits[k]
+            inverse = 1 / left if left > 100 * MOMENT_TOLERANCE else 0.0
+            ssr -= explained * explained * inverse
+            for i in range(size):
+                for j in range(size):
+                    work[i, j] += work[gain, i] * work[gain, j] * inverse
+            order = k + 1 + max_lags - n_columns
+            if order >= 0:
+                criterion = max(ssr, 100 * MOMENT_TOLERANCE * total) * penalty
+                penalty *= growth
+                if criterion < least:
+                    best, least = order, criterion
+        orders[c] = max(best, 1)
 
 
 @kernel(**INNER)
@@ -206,12 +259,12 @@ def _first_order_root(
     return 1 + cross / lagged, np.sqrt(left / (nobs - 1) / lagged)
 
 
-@kernel(no_cpython_wrapper=True)
-def _wald_at_dates(
-    dates: np.ndarray,
+@kernel
+def wald_statistics(
+    date_sets: np.ndarray,
     ramps: np.ndarray,
-    order: int,
-    cutoff: float,
+    orders: np.ndarray,
+    cutoffs: np.ndarray,
     rows: np.ndarray,
     sums: np.ndarray,
     moments: np.ndarray,
@@ -219,116 +272,52 @@ def _wald_at_dates(
     factors: np.ndarray,
     solutions: np.ndarray,
     noise: np.ndarray,
-) -> float:
-    n_stable, nobs, size = len(rows) - 1, rows.shape[1], len(dates)
-    factor, psi, last = factors[0], solutions[0], len(rows) - 1 + size
-    _fill_moments(dates, np.int64(0), ramps, rows, sums, moments, ends)
-    alpha = 0.0
-    ssr = _solve(alpha, moments, ends, factor, psi)
-    if factor[last, last] == 0:  # a perfect fit has no noise to model
-        order = 1
-    else:
-        if order == 1:
-            root, error = _first_order_root(ssr, moments, ends, psi, nobs)
-        else:
-            _residuals(dates, ramps, rows, psi, alpha, noise)
-            _, _, root, error, _ = fit_autoregression(noise, order)
-        alpha = corrected_root(root, error, nobs, order, 2 + size, cutoff)
-        alpha = 1.0 if nobs * (alpha - 1) ** 2 <= 1 else alpha
-        ssr = _solve(alpha, moments, ends, factor, psi)
-    variance = ssr / nobs
-    if order > 1:
-        _residuals(dates, ramps, rows, psi, alpha, noise)
-    if order > 1 and alpha < 1:
-        variance = quadratic_spectral_variance(noise)
-    elif order > 1:
-        zeta, _, total, _, left = fit_autoregression(noise, order - 1)
-        short_run = max(left, MOMENT_TOLERANCE * ssr) / (nobs - order)
-        variance = short_run / max((1 - total) ** 2, MOMENT_TOLERANCE)
-        # A level break is one impulse in differences, which the lags spread out.
-        for lag in range(1, order if ramps[0] == 0 else 0):
-            _fill_moments(dates, lag, ramps, rows, sums, moments, ends)
-            _solve(alpha, moments, ends, factors[1], solutions[1])
-            for i in range(size):
-                shift = solutions[1, n_stable + i]
-                psi[n_stable + i - ramps[i]] -= zeta[lag - 1] * shift * lag ** ramps[i]
-        for i in range(size):
-            if ramps[i] == 0:
-                psi[n_stable + i] *= np.sqrt(variance / short_run)
-    wald = 0.0
-    for j in range(n_stable, last):
-        value = 0.0
-        for i in range(j, last):
-            value += factor[i, j] * psi[i]
-        wald += value * value
-    return wald / max(variance, MOMENT_TOLERANCE * ssr / nobs)
-
-
-@kernel
-def wald_statistics(
-    dates: np.ndarray,
-    ramps: np.ndarray,
-    cutoffs: np.ndarray,
-    growth: float,
-    rows: np.ndarray,
-    lag_rows: np.ndarray,
-    sums: np.ndarray,
-    lag_sums: np.ndarray,
-    moments: np.ndarray,
-    ends: np.ndarray,
-    factors: np.ndarray,
-    work: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """One statistic for each row of ``dates``, which holds each term's breakpoint.
-
-    ``ramps`` is 1 for a slope term and 0 for a level term, and ``rows`` holds the
-    stable regressors and then the series. The arrays after it are work space.
-    """
-    n_stable, nobs, last = len(rows) - 1, rows.shape[1], moments.shape[1] - 1
-    max_lags, n_columns = nobs - lag_rows.shape[1], len(lag_rows) - 1
-    before = dot(rows[n_stable], rows[n_stable])
-    orthonormalise(rows, n_stable)
-    if dot(rows[n_stable], rows[n_stable]) <= _NO_NOISE * before:
-        return
-    for k in range(n_stable + 1):
-        tail_sums(rows[k], sums[0, k], sums[1, k])
-        row = k if k < n_stable else last
-        ends[0, row], ends[1, row] = rows[k, 0], rows[k, nobs - 1]
-        for j in range(k + 1):
-            column, change = j if j < n_stable else last, 0.0
-            for t in range(1, nobs):
-                change += (rows[k, t] - rows[k, t - 1]) * (rows[j, t] - rows[j, t - 1])
-            moments[0, row, column], moments[1, row, column] = (
-                dot(rows[k], rows[j]),
-                change,
-            )
-    for k in range(n_columns + 1):
-        lag = k + 1 - n_stable if n_stable <= k < n_columns else 0
-        source, target = rows[min(k, n_stable), max_lags - lag :], lag_rows[k]
-        for t in range(len(target)):
-            target[t] = source[t]
-    series, fits = rows[n_stable, max_lags:], np.zeros(n_columns)
-    orthonormalise(lag_rows, n_columns)
-    for k in range(n_columns + 1):
-        tail_sums(lag_rows[k], lag_sums[0, k], lag_sums[1, k])
-    for k in range(n_columns):
-        fits[k] = dot(series, lag_rows[k])
-    total, noise = dot(series, series), np.zeros(nobs)
-    for c in range(len(dates)):
-        order = _lag_order(
-            dates[c], ramps, max_lags, growth, total, fits, lag_sums, work
-        )
-        out[c] = _wald_at_dates(
-            dates[c],
-            ramps,
-            order,
-            cutoffs[c],
-            rows,
-            sums,
-            moments,
-            ends,
-            factors,
-            work,
-            noise,
-        )
+    """One statistic for each set of dates, given its lag order."""
+    n_stable, nobs, size = len(rows) - 1, rows.shape[1], len(ramps)
+    factor, psi, last = factors[0], solutions[0], len(rows) - 1 + size
+    for c in range(len(date_sets)):
+        dates, order = date_sets[c], orders[c]
+        _fill_moments(dates, np.int64(0), ramps, rows, sums, moments, ends)
+        alpha = 0.0
+        ssr = _solve(alpha, moments, ends, factor, psi)
+        if factor[last, last] == 0:  # a perfect fit has no noise to model
+            order = 1
+        else:
+            if order == 1:
+                root, error = _first_order_root(ssr, moments, ends, psi, nobs)
+            else:
+                _residuals(dates, ramps, rows, psi, alpha, noise)
+                _, _, root, error, _ = fit_autoregression(noise, order)
+            alpha = corrected_root(root, error, nobs, order, 2 + size, cutoffs[c])
+            alpha = 1.0 if nobs * (alpha - 1) ** 2 <= 1 else alpha
+            ssr = _solve(alpha, moments, ends, factor, psi)
+        variance = ssr / nobs
+        if order > 1:
+            _residuals(dates, ramps, rows, psi, alpha, noise)
+        if order > 1 and alpha < 1:
+            variance = quadratic_spectral_variance(noise)
+        elif order > 1:
+            zeta, _, total, _, left = fit_autoregression(noise, order - 1)
+            short_run = max(left, MOMENT_TOLERANCE * ssr) / (nobs - order)
+            variance = short_run / max((1 - total) ** 2, MOMENT_TOLERANCE)
+            # A level break is one impulse in differences, which the lags spread out.
+            for lag in range(1, order if ramps[0] == 0 else 0):
+                _fill_moments(dates, lag, ramps, rows, sums, moments, ends)
+                _solve(alpha, moments, ends, factors[1], solutions[1])
+                for i in range(size):
+                    shift = solutions[1, n_stable + i]
+                    psi[n_stable + i - ramps[i]] -= (
+                        zeta[lag - 1] * shift * lag ** ramps[i]
+                    )
+            for i in range(size):
+                if ramps[i] == 0:
+                    psi[n_stable + i] *= np.sqrt(variance / short_run)
+        wald = 0.0
+        for j in range(n_stable, last):
+            value = 0.0
+            for i in range(j, last):
+                value += factor[i, j] * psi[i]
+            wald += value * value
+        out[c] = wald / max(variance, MOMENT_TOLERANCE * ssr / nobs)

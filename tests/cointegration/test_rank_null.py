@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import rank_twins as twins
+from scipy.signal import lfilter
 
 from sm_breaks import BreakCointegration, BreakUnitRoot, distributions
 from sm_breaks.cointegration import tables
@@ -143,3 +144,14 @@ def test_draws_depend_on_the_seed_and_not_on_the_workers():
 def test_bad_arguments_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         distributions.kunitomo_sato(**{"dim": 1, **options})
+
+
+def test_persistent_differences_raise_the_critical_values():
+    shocks = np.random.default_rng(0).normal(size=(150, 2))
+
+    def critical(root):
+        levels = lfilter([1], [1, -root], shocks, axis=0).cumsum(axis=0)
+        model = BreakCointegration(levels, lags=1, breakpoints=[75])
+        return model.fit(n_sim=999).break_test.critical_values[0.05]
+
+    assert critical(0.9) > 1.08 * critical(0)

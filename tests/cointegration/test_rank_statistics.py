@@ -112,7 +112,7 @@ def test_batches_cover_every_set_once(monkeypatch):
 @pytest.mark.parametrize("counts", [(1,), (2,), (0, 1, 2, 3)])
 def test_the_simulators_bounds_never_skip_the_supremum(counts):
     sampler = RankSampler(Design(70, counts, lags=1), (1, 2, 5))
-    walks = sampler.walks(np.random.default_rng(0), 8)
+    walks = sampler.walks(sampler.shocks(np.random.default_rng(0), 8))
     draws = reported(sampler(np.random.default_rng(0), 8), sampler.dims)
     for i, j, k in np.ndindex(draws.shape[:3]):
         levels = walks[i, : sampler.dims[j]]
@@ -122,7 +122,7 @@ def test_the_simulators_bounds_never_skip_the_supremum(counts):
 
 def test_the_known_variance_form_is_the_fall_in_the_residual_moments():
     sampler = RankSampler(Design(40, (1,)), (3,), ("known_variance",))
-    y = sampler.walks(np.random.default_rng(1), 1)[0].T
+    y = sampler.walks(sampler.shocks(np.random.default_rng(1), 1))[0].T
     sets = twins.date_sets(range(6, 35), 1, 1)
     expected = twins.supremum(y, sets, 0, "known_variance")[0][:, 0]
     assert_allclose(sampler(np.random.default_rng(1), 1).ravel(), expected, 1e-9)
@@ -145,7 +145,7 @@ def test_the_headline_is_the_known_date_test_at_the_hybrid_dates(n_breaks):
 
 def test_the_hybrid_simulator_does_what_the_model_does():
     sampler = RankSampler(Design(60, (2,), lags=1), (1,), hybrid=True)
-    walks = sampler.walks(np.random.default_rng(2), 5)[:, 0]
+    walks = sampler.walks(sampler.shocks(np.random.default_rng(2), 5))[:, 0]
     fits = [BreakUnitRoot(y, lags=1, n_breaks=2).fit(**FEW) for y in walks]
     draws = sampler(np.random.default_rng(2), 5)[:, 0, 0, 0, 0]
     assert_allclose(draws, [res.statistic for res in fits], 1e-9)
