@@ -157,7 +157,8 @@ class BreakModel(Model):
         if rows.shape != shape or not np.isfinite(rows).all():
             raise ValueError(
                 f"exog must hold {shape[0]} row(s) of {shape[1]} finite value(s) "
-                f"({', '.join(names)}); got shape {rows.shape}."
+                f"({', '.join(names)}); got shape {rows.shape} with "
+                f"{np.sum(~np.isfinite(rows))} missing or infinite."
             )
         return rows
 

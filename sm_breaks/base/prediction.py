@@ -14,6 +14,11 @@ _LONGEST_HORIZON = 1_000_000
 
 def _position(index: pd.Index, when: Any, name: str) -> int:
     """An integer is a label where the labels are numbers or years, else a position."""
+    if pd.api.types.is_list_like(when):
+        raise ValueError(
+            f"{name} must be one date or position. For new regressors, use "
+            "forecast(steps, exog=...)."
+        )
     is_count = isinstance(when, Integral) and not isinstance(when, bool)
     axis = calendar(index)
     counts_years = isinstance(axis, pd.PeriodIndex) and axis.freqstr.startswith("Y")
@@ -62,3 +67,18 @@ def forecast_rows(index: pd.Index, steps: Any) -> tuple[np.ndarray, pd.Index]:
             f"{label_text(index[-1])}; got {steps!r}."
         )
     return rows_between(index, nobs, last)
+
+
+def in_date_order(future: Any, index: pd.Index) -> Any:
+    """Future regressors oldest first, if they carry dates of the sample's kind."""
+    dates = getattr(future, "index", None)
+    dated = isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
+    if not dated or getattr(dates, "dtype", None) != index.dtype:
+        return future
+    if (dates <= index[-1]).any():
+        _checks.warn(
+            f"exog has dates up to {label_text(index[-1])}, where the sample ends. Its "
+            "rows are used in the order given, for the periods after that."
+        )
+        return future
+    return future.sort_index()

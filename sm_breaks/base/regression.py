@@ -103,7 +103,11 @@ class BreakRegressionResults(Findings, OLSResults):
         return other._as_returned()
 
     def get_influence(self) -> Any:
-        """Influence and outlier measures, of the whitened regression under GLS."""
+        """Influence and outlier measures, of the whitened regression under GLS.
+
+        In differences, the first row and the one after a level break have a
+        coefficient to themselves: their leverage is one and their measures undefined.
+        """
         if isinstance(self.model, OLS):
             return super().get_influence()
         data = self.model.data

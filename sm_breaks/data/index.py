@@ -136,7 +136,8 @@ def locate(index: pd.Index, label: Any, side: str = "end") -> int | None:
     axis = calendar(index)
     if axis is None or index.dtype.kind in "iuO":
         texts = index.astype(str) if index.dtype.kind in "iu" else map(str, index)
-        same = [i for i, text in enumerate(texts) if text == label_text(label)]
+        wanted = label_text(label)
+        same = [i for i, text in enumerate(texts) if text == wanted]
         if same or axis is None:
             return same[0] if same else None
     if isinstance(axis, pd.TimedeltaIndex):

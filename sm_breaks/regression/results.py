@@ -11,7 +11,7 @@ from scipy.linalg import block_diag
 from statsmodels.regression.linear_model import OLS
 
 from sm_breaks import _checks
-from sm_breaks.base.prediction import forecast_rows, prediction_rows
+from sm_breaks.base.prediction import forecast_rows, in_date_order, prediction_rows
 from sm_breaks.base.regression import BreakRegressionResults, labelled
 from sm_breaks.data.dateset import DateSet, date_set
 from sm_breaks.data.index import label_text
@@ -299,7 +299,9 @@ class BaiPerronResults(BreakRegressionResults):
     def _at_dates(self, rows: np.ndarray, labels: pd.Index, *regressors: Any) -> Any:
         design, nobs = self.model.exog, self._sample.nobs
         if rows[-1] >= nobs:
-            exog, exog_fixed = regressors
+            exog, exog_fixed = (
+                in_date_order(r, self._sample.index) for r in regressors
+            )
             future = self._last_regime_rows(exog, exog_fixed, int(rows[-1]) + 1 - nobs)
             design = np.vstack([design, future])
         elif any(given is not None for given in regressors):

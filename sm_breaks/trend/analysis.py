@@ -29,6 +29,7 @@ CHANGES = {"level": "level", "slope": "slope", "both": "level and slope"}
 # As a share of alpha: the level at which a second break overrules the first test.
 OVERWHELMING = 0.04
 _SHORTEST_TESTED = 20
+_SHORTEST_PEG = 5
 # Beyond this the simulated distribution at known dates is the chi-square.
 _CHI_SQUARE_FROM = 1000
 
@@ -87,6 +88,11 @@ class Analysis:
             dates = Dates(np.array(model.breakpoints), np.nan, np.nan)
         elif model.n_breaks == "sequential":
             dates, tests, path = self._choose_number()
+            if len(path) > 1 and tests["exp_wald"].pvalue > self.options["alpha"]:
+                notes.append(
+                    "The test of one break does not reject, but that of a second does "
+                    "so strongly that it overrules the first."
+                )
             if len(dates.breakpoints) == model.max_breaks:
                 notes.append(
                     f"As many breaks were chosen as are allowed ({model.max_breaks}). "
@@ -105,6 +111,13 @@ class Analysis:
                 "standard errors and p-values say nothing more."
             )
         else:
+            notes += [
+                f"The series is constant from {self.sample.label(start)} to "
+                f"{self.sample.label(stop - 1)}, as a pegged rate is. P-values and "
+                "standard errors assume noise throughout."
+                for start, stop in pairwise([0, *found, self.nobs])
+                if stop - start >= _SHORTEST_PEG and not np.ptp(self.series[start:stop])
+            ]
             rho = noise_root(residuals, self.setting(self.nobs, len(found)), found)
         searched = len(found) and not model.breakpoints
         has_rho = searched and not self.criterion.lagged

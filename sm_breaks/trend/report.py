@@ -66,6 +66,13 @@ def _conclusion(results: "BrokenTrendResults", alpha: float) -> str:
     if test.pvalue > alpha:
         if model.breakpoints:
             return f"No break after {dates} is supported {level} ({pvalue})."
+        further = results.tests.get(step_name(1))
+        if further is not None and further.pvalue <= alpha:
+            return (
+                f"The evidence is mixed {level}: the test of one break does not reject "
+                f"({pvalue}), but that of a second does ({pvalue_phrase(further)}). "
+                f"The fit has breaks after {dates}."
+            )
         below = "; what follows is only the best-fitting candidate" * bool(count)
         return f"No break in the trend is supported {level} ({pvalue}){below}."
     if count == 0:
@@ -119,6 +126,13 @@ def _doubts(results: "BrokenTrendResults", alpha: float) -> list[str]:
                 "test finds breaks far too often. Accept the break only if it holds "
                 "with pvalue='bootstrap'."
             )
+    model = results.specification
+    if not rejects and not model.breakpoints and model.n_breaks not in (0, 1):
+        narrower = ", and a test of kind='level' or 'slope'" * (model.kind == "both")
+        notes.append(
+            "Several breaks can pass for a unit root and so hide from the test of one. "
+            f"Look at the plot, a fit with a fixed number of breaks{narrower}."
+        )
     second = results.tests.get("t_lambda")
     if second is None or (second.pvalue <= alpha) == rejects:
         return notes

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sm_breaks import _checks
-from sm_breaks.base.prediction import forecast_rows, prediction_rows
+from sm_breaks.base.prediction import forecast_rows, in_date_order, prediction_rows
 from sm_breaks.base.regression import BreakRegressionResults, labelled
 from sm_breaks.data.dateset import DateSet, date_set
 from sm_breaks.numerics.terms import TERMS, term_names
@@ -228,7 +228,9 @@ class BrokenTrendResults(BreakRegressionResults):
         steps = int(rows[-1]) + 1 - nobs
         if steps > 0:
             time = np.arange(nobs + 1.0, nobs + steps + 1)
-            regressors = self.specification._new_rows(exog, steps)
+            regressors = self.specification._new_rows(
+                in_date_order(exog, self._sample.index), steps
+            )
             future = gls.trend_design(
                 time, self.breakpoints, self.specification.kind, regressors
             )

@@ -220,7 +220,8 @@ def test_a_perfect_break_gives_the_date_and_a_note(kind, level, slope, pvalue):
 
 
 def test_a_rate_pegged_for_one_regime():
-    results = BrokenTrend(y.where(t >= 62, 0.0), n_breaks="sequential").fit()
+    with pytest.warns(BreakWarning, match="constant from 1990Q1 to 2005Q2"):
+        results = BrokenTrend(y.where(t >= 62, 0.0), n_breaks="sequential").fit()
     assert results.breakpoints.tolist() == [62]
     assert np.isfinite(results.tests.to_frame().statistic).all()
 
@@ -258,3 +259,22 @@ def test_any_series_gives_finite_results_or_a_value_error(
         for test in results.tests.values()
     )
     assert "NaN" not in json.dumps(results.to_dict())
+
+
+def test_future_regressors_follow_their_dates():
+    results = BrokenTrend(y + x, pd.DataFrame({"x": x}, y.index)).fit()
+    future = pd.DataFrame({"x": [1, 2]}, pd.period_range("2020Q1", periods=2, freq="Q"))
+    assert results.forecast(2, future[::-1]).equals(results.forecast(2, [1, 2]))
+    with pytest.warns(BreakWarning, match="order given"):
+        results.forecast(2, future.set_axis(y.index[:2]))
+    with pytest.raises(ValueError, match="exog="):
+        results.predict(future)
+
+
+def test_a_staircase_that_hides_from_the_first_test_is_not_denied():
+    stairs = e + 4 * (t >= 40) + 4 * (t >= 80)
+    text = str(BrokenTrend(stairs, n_breaks=2).fit().summary())
+    assert "evidence is mixed" in text and "Several breaks can pass" in text
+    with pytest.warns(BreakWarning, match="overrules"):
+        results = BrokenTrend(stairs, kind="level", n_breaks="sequential").fit()
+    assert results.breakpoints.tolist() == [40, 80]
