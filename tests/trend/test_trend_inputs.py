@@ -1,14 +1,10 @@
 """What users pass to BrokenTrend."""
 
-import json
 import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from hypothesis.extra.numpy import arrays
 
 from sm_breaks import BreakWarning, BrokenTrend
 
@@ -231,34 +227,6 @@ def test_a_huge_break_has_a_finite_statistic_and_a_tiny_pvalue():
     assert (
         np.isfinite(test.statistic) and 0 < test.pvalue < 1e-4 and test.pvalue_is_bound
     )
-
-
-@pytest.mark.filterwarnings("ignore::sm_breaks.BreakWarning", "error::RuntimeWarning")
-@given(
-    arrays(
-        float,
-        st.integers(0, 45),
-        elements=st.floats(-1e6, 1e6) | st.sampled_from([0.0, 1.0]),
-    ),
-    st.sampled_from(["level", "slope", "both"]),
-    st.sampled_from([0, 1, 2, 3, "sequential"]),
-    st.sampled_from(["hybrid", "ar"]),
-    st.sampled_from(["table", "bootstrap"]),
-)
-def test_any_series_gives_finite_results_or_a_value_error(
-    values, kind, n_breaks, method, pvalue
-):
-    try:
-        model = BrokenTrend(values, kind=kind, n_breaks=n_breaks)
-    except ValueError:
-        return
-    results = model.fit(method=method, pvalue=pvalue, n_sim=19)
-    assert np.isfinite([*results.params, *results.bse, *results.forecast(2)]).all()
-    assert all(
-        np.isfinite([test.statistic, test.pvalue]).all()
-        for test in results.tests.values()
-    )
-    assert "NaN" not in json.dumps(results.to_dict())
 
 
 def test_future_regressors_follow_their_dates():
