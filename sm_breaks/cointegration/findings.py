@@ -64,11 +64,11 @@ class RankResults(BreakResults):
 
     def _null(self, hybrid: bool = False) -> Null:
         dims, options = tuple(range(1, self.specification._dim + 1)), self._options
-        settings = (options[name] for name in ("n_sim", "seed", "n_jobs"))
+        settings = {name: options[name] for name in ("n_sim", "seed", "n_jobs")}
         # The test at hybrid dates does not over-reject when the steps are persistent.
         roots = () if hybrid else step_roots(self.specification._series, self._design)
         return Null(
-            self._design, dims, options["form"], hybrid, *settings, step_roots=roots
+            self._design, dims, options["form"], hybrid, step_roots=roots, **settings
         )
 
     @property
