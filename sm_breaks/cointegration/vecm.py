@@ -39,6 +39,7 @@ def fit_vecm(sample: Sample, design: Design, rank: int) -> Any:
     with warnings.catch_warnings():
         # About an index without a frequency, which VECM's forecasts do not use.
         warnings.simplefilter("ignore", ValueWarning)
+        warnings.filterwarnings("ignore", ".*BaseOffset")
         model = VECM(
             pd.DataFrame(sample.endog, sample.index, sample.endog_names, copy=True),
             k_ar_diff=design.lags,
