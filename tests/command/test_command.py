@@ -266,7 +266,7 @@ def test_all_columns(frame, run, report):
         ("trend data.csv -c y -o absent/a.txt", "folder"),
         ("trend data.csv -c y -o a.pdf", "--plot"),
         ("trend data.csv -c y --plot a.doc", ".png"),
-        ("trend data.csv --formula 'y ~ w'", "cannot be evaluated.*w"),
+        ("trend data.csv --formula 'y ~ w'", "'y ~ w' cannot be evaluated"),
         ("trend data.csv --formula 'y ~ x' --log", "does not go with --log"),
         ("trend data.csv --all-columns --plot a.png", "does not go with --plot"),
         ("trend data.csv --all-columns --adjust best", "holm"),
