@@ -275,7 +275,8 @@ class Analysis:
             found[i],
             # AIC overfits now and then, and each needless lag widens the set.
             lags // 2 if self.options["max_lags"] is None else lags,
-            alpha,
+            # The other dates are estimates too, so the breaks share the error rate.
+            alpha / len(found),
             self.options["seed"],
             wild=self.options["pvalue"] == "bootstrap",
         )
