@@ -4,7 +4,7 @@ import math
 import os
 import sys
 import warnings
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Integral, Real
@@ -75,6 +75,21 @@ def count_or_choice(name: str, value: Any, choices: Collection[str]) -> int | st
         ) from None
 
 
+def breaks_setting(
+    n_breaks: Any, known: Sized | None, default: int | str, rules: Collection[str]
+) -> int | str:
+    """A number of breaks, or a rule to choose it, that agrees with the known ones."""
+    if n_breaks is None:
+        n_breaks = default if known is None else len(known)
+    n_breaks = count_or_choice("n_breaks", n_breaks, rules)
+    if known is not None and n_breaks != len(known):
+        raise ValueError(
+            f"n_breaks is {n_breaks!r}, but {len(known)} known break(s) were "
+            "given. Leave n_breaks out."
+        )
+    return n_breaks
+
+
 def flag(name: str, value: Any) -> bool:
     if isinstance(value, str) or value not in (True, False):
         raise ValueError(f"{name} must be True or False; got {value!r}.")
@@ -119,6 +134,10 @@ def trim_setting(trim: Any) -> int | float:
         "trim must be a fraction between 0 and 0.5, such as 0.15, or a whole "
         f"number of observations; got {trim!r}."
     )
+
+
+def trim_share(trim: int | float, nobs: int) -> float:
+    return trim / nobs if isinstance(trim, int) else trim
 
 
 def shortest_regime(trim: int | float, nobs: int) -> int:

@@ -148,7 +148,12 @@ def fit_many(
         return pd.Series([row.get(name) for row in rows], dtype=dtype)
 
     table = pd.DataFrame(
-        {name: column(name, float if _FAILED[name] else object) for name in _FAILED}
+        {
+            "break_dates": column("break_dates"),
+            "breakpoints": column("breakpoints"),
+            "statistic": column("statistic", float),
+            "pvalue": column("pvalue", float),
+        }
     )
     deciding = table["pvalue"].to_numpy()
     if adjust is not None:

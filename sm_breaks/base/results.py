@@ -82,9 +82,6 @@ class Findings:
     only what `to_plain` can save, and their keys are part of the saved format.
     """
 
-    # Keys of the estimate that grow with the sample, for remove_data to drop.
-    _bulky: Sequence[str] = ()
-
     def _attach(
         self, specification: Any, options: dict[str, Any], estimate: dict[str, Any]
     ) -> None:
@@ -231,11 +228,6 @@ class Findings:
             return
         self._keep_findings()
         state: dict[str, Any] = {**self._state(), "specification": None}
-        state["estimate"] = {
-            key: value
-            for key, value in state["estimate"].items()
-            if key not in self._bulky
-        }
         vars(self).clear()
         vars(self).update(vars(self._rebuild(from_plain(state), None)))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from sm_breaks.cointegration.design import Design
 from sm_breaks.data.sample import first_redundant
+from sm_breaks.numerics.autoregression import schwert_lags
 
 CRITERIA = ("bic", "aic", "hqic")
 # Below this share of a column's norm, the moments cannot tell a residual from zero.
@@ -70,7 +71,7 @@ def check_series(series: np.ndarray, names: Sequence[str], design: Design) -> No
 
 def usual_max_lags(design: Design, dim: int) -> int:
     """Schwert's rule, cut to what the regimes and the number of series allow."""
-    schwert = int(12 * (design.length / 100) ** 0.25)
+    schwert = schwert_lags(design.length)
     return design.most_lags(
         dim, min(schwert, design.length // (_ROWS_PER_LAG_TERM * dim + 1))
     )

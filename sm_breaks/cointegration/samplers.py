@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.signal import lfilter
 
 from sm_breaks.cointegration import statistics
 from sm_breaks.cointegration.design import Design
 from sm_breaks.cointegration.statistics import FORMS
+from sm_breaks.numerics.autoregression import stationary_ar1
 
 _OPERATIONS_IN_A_BLOCK = 3e9
 _VALUES_IN_A_BLOCK = 100_000
@@ -49,8 +49,7 @@ class RankSampler:
     def walks(self, shocks: np.ndarray) -> np.ndarray:
         steps = shocks.copy()
         for own, root in zip(steps, self.step_roots, strict=False):
-            own[:, 0] /= np.sqrt(1 - root**2)
-            own[:] = lfilter([1], [1, -root], own)
+            own[:] = stationary_ar1(own, root)
         return steps.cumsum(axis=2).swapaxes(0, 1)
 
     def measure(self, walks: np.ndarray, *designs: Design) -> list[np.ndarray]:

@@ -16,6 +16,15 @@ def lag_penalty(ic: str, nobs: int) -> float:
     return float(np.log(nobs)) if ic == "bic" else 2.0
 
 
+def stationary_ar1(shocks: np.ndarray, root: float) -> np.ndarray:
+    """An AR(1) along the last axis, started from its stationary distribution."""
+    from scipy.signal import lfilter
+
+    shocks = shocks.copy()
+    shocks[..., 0] /= np.sqrt(1 - root**2)
+    return lfilter([1], [1, -root], shocks)
+
+
 @kernel
 def lag_factor(values: np.ndarray, lags: int) -> np.ndarray:
     """The Cholesky factor of the moments of (x_{t-1}, ..., x_{t-lags}, x_t).

@@ -17,12 +17,6 @@ def andrews_bandwidth(root: Any, nobs: Any) -> Any:
     return 1.3221 * (4 * nobs * root**2 / (1 - root) ** 4) ** 0.2
 
 
-def quadratic_spectral_weight(x: Any) -> Any:
-    """The kernel at x = lag / bandwidth, for x > 0."""
-    z = 1.2 * np.pi * x
-    return 3 * (np.sin(z) / z - np.cos(z)) / z**2
-
-
 _bandwidth = kernel(andrews_bandwidth)
 
 

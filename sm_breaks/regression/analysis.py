@@ -76,7 +76,7 @@ class Analysis:
     @cached_property
     def search_tests(self) -> inference.SearchTests:
         trim = self.model.trim
-        share = trim if isinstance(trim, float) else trim / self.data.nobs
+        share = _checks.trim_share(trim, self.data.nobs)
         # Rounding the trim down can leave room for a break that the limit lacks.
         share = min(share, 1 / (self.model.max_breaks + 1))
         return inference.SearchTests(

@@ -85,7 +85,7 @@ def _breaks_to_search(
     by_trim, by_rows = nobs // shortest - 1, (nobs - p - 1) // q - 1
     most = min(by_trim, by_rows)
     if max_breaks <= USUAL_MAX_BREAKS:
-        share = trim if isinstance(trim, float) else trim / nobs
+        share = _checks.trim_share(trim, nobs)
         max_breaks = min(max_breaks, usual_max_breaks(share), most)
     asked = 0 if isinstance(n_breaks, str) else n_breaks
     for name, value in (("n_breaks", asked), ("max_breaks", max_breaks)):
@@ -180,14 +180,7 @@ class BaiPerron(BreakModel):
         _check_design(sample)
         q = len(sample.exog_names)
         known = known_breakpoints(sample.index, break_dates, breakpoints, least=q)
-        if n_breaks is None:
-            n_breaks = "sequential" if known is None else len(known)
-        n_breaks = _checks.count_or_choice("n_breaks", n_breaks, RULES)
-        if known is not None and n_breaks != len(known):
-            raise ValueError(
-                f"n_breaks is {n_breaks!r}, but {len(known)} known break(s) were "
-                "given. Leave n_breaks out."
-            )
+        n_breaks = _checks.breaks_setting(n_breaks, known, "sequential", RULES)
         if not known:
             max_breaks = _breaks_to_search(sample, n_breaks, max_breaks, trim)
         super().__init__(

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import lfilter
 
+from sm_breaks.numerics.autoregression import stationary_ar1
 from sm_breaks.numerics.jit import kernel
 from sm_breaks.numerics.partition import (
     LANES,
@@ -52,9 +52,7 @@ def _autoregress(shocks: np.ndarray, root: float) -> np.ndarray:
     """A stationary AR(1) along the last axis, with the variance of the shocks."""
     if root == 0:
         return shocks
-    scaled = shocks * np.sqrt(1 - root**2)
-    scaled[..., 0] = shocks[..., 0]
-    return lfilter([1], [1, -root], scaled)
+    return stationary_ar1(shocks, root) * np.sqrt(1 - root**2)
 
 
 @dataclass(frozen=True)

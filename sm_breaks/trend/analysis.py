@@ -200,8 +200,8 @@ class Analysis:
 
     def _case(self, statistic: str, rows: slice) -> null.Case:
         nobs, trim = rows.stop - rows.start, self.model.trim
-        if nobs < self.nobs and isinstance(trim, int):
-            trim /= self.nobs
+        if nobs < self.nobs:
+            trim = _checks.trim_share(trim, self.nobs)
         regressors = self.sample.exog[rows].tobytes()
         return null.Case(statistic, self.setting(nobs), nobs, (trim,), (), regressors)
 

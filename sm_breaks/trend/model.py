@@ -149,14 +149,7 @@ class BrokenTrend(BreakModel):
         max_breaks = _checks.count("max_breaks", max_breaks, 1)
         sample = read_sample(endog, exog, missing=missing)
         known = known_breakpoints(sample.index, break_dates, breakpoints, least=2)
-        if n_breaks is None:
-            n_breaks = 1 if known is None else len(known)
-        n_breaks = _checks.count_or_choice("n_breaks", n_breaks, ["sequential"])
-        if known is not None and n_breaks != len(known):
-            raise ValueError(
-                f"n_breaks is {n_breaks!r}, but {len(known)} known break(s) were "
-                "given. Leave n_breaks out."
-            )
+        n_breaks = _checks.breaks_setting(n_breaks, known, 1, ["sequential"])
         _check_design(sample, kind, known)
         by_trim, by_rows = _room_for_breaks(sample, kind, trim)
         most = by_rows if known else min(by_trim, by_rows)

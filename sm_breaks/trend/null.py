@@ -13,9 +13,9 @@ from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.signal import lfilter
 
 from sm_breaks import _checks
+from sm_breaks.numerics.autoregression import stationary_ar1
 from sm_breaks.numerics.terms import TERMS, shapes, stable_rows
 from sm_breaks.simulation import runs
 from sm_breaks.simulation.distribution import (
@@ -93,8 +93,8 @@ def looks_persistent(case: Case, series: np.ndarray) -> bool:
     return max(0.5, 1 - _HARMLESS_DISTANCE / case.nobs) <= root < 1
 
 
-def default_setting(kind: str, nobs: int, n_regressors: int = 0) -> WaldSetting:
-    return WaldSetting(kind, default_lags(nobs, 2 + len(TERMS[kind]) + n_regressors))
+def default_setting(kind: str, nobs: int) -> WaldSetting:
+    return WaldSetting(kind, default_lags(nobs, 2 + len(TERMS[kind])))
 
 
 @dataclass(frozen=True)
@@ -111,8 +111,7 @@ class _Gaussian:
         shocks = rng.standard_normal((size, self.case.nobs))
         if self.noise == "persistent":
             root = 1 - _WORST_DISTANCE / self.case.nobs
-            shocks[:, 0] /= np.sqrt(1 - root**2)
-            return self.case(lfilter([1], [1, -root], shocks))
+            return self.case(stationary_ar1(shocks, root))
         return self.case(
             shocks.cumsum(axis=1) if self.noise == "integrated" else shocks
         )
@@ -225,7 +224,7 @@ def _from_table(
 
 
 def _tabulated(trim: int | float, nobs: int, trims: tuple[float, ...]) -> float | None:
-    share = trim / nobs if isinstance(trim, int) else trim
+    share = _checks.trim_share(trim, nobs)
     return next((t for t in trims if abs(t - share) < 1e-9), None)
 
 
@@ -258,7 +257,7 @@ def limit(
         sizes = tuple(_LIMIT_DRAWS)
         source = f"table of the limit on {min(steps, sizes[-1]):,} steps"
         return _from_table("exp_wald_limit", kind, share, steps, sizes, source)
-    share = trim / nobs if isinstance(trim, int) else trim
+    share = _checks.trim_share(trim, nobs)
     draws = simulation.draws(_Limit((kind,), steps, (share,)), steps)
     source = f"simulation of the limit on {steps:,} steps"
     return least_favourable([from_draws(column) for column in draws.T], source)
@@ -275,9 +274,7 @@ def _fits_tables(case: Case) -> bool:
 
 def _shortened(case: Case) -> Case:
     """The default case at the largest tabulated size, to stand for a longer one."""
-    shares = [
-        trim / case.nobs if isinstance(trim, int) else trim for trim in case.trims
-    ]
+    shares = [_checks.trim_share(trim, case.nobs) for trim in case.trims]
     setting = default_setting(case.setting.kind, LIMIT_SIZE)
     return Case(case.statistic, setting, LIMIT_SIZE, tuple(shares))
 
