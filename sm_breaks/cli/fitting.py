@@ -9,15 +9,15 @@ import pandas as pd
 import sm_breaks
 from sm_breaks.cli import selection
 from sm_breaks.cli.parser import Request
-from sm_breaks.data.index import runs_in_trading_time
 from sm_breaks.data.sample import check_names
+from sm_breaks.data.timing import is_frequent
 
 _CONSTANT = "const"
 _FORMULA_FUNCTIONS = {"log": np.log, "exp": np.exp, "sqrt": np.sqrt}
 
 
 def _model_keywords(request: Request, frame: pd.DataFrame) -> dict[str, Any]:
-    holidays = {"missing": "drop"} if runs_in_trading_time(frame.index) else {}
+    holidays = {"missing": "drop"} if is_frequent(frame.index) else {}
     return holidays | request.given["model"]
 
 

@@ -1,5 +1,6 @@
 """What a sample's labels say about time: order, gaps, look-up and the future."""
 
+import re
 import warnings
 from typing import Any
 
@@ -8,9 +9,12 @@ import pandas as pd
 from pandas.api.types import infer_dtype, is_numeric_dtype
 
 from sm_breaks.data.dates import parse_dates
+from sm_breaks.data.spacing import Grid, grid_of
 
-# Dates closer than this run in trading time: weekends and holidays are no gaps.
-_TRADING_DAYS = 5
+_EARLIEST_YEAR, _LATEST_YEAR = 1000, 3000
+_TIME_NAMES = re.compile(
+    r"t|(.*[ _])?(time|date|period|year|quarter|month|week|day|hour|minute|second)s?"
+)
 _CALENDARS = {"M": (27, 32), "Q": (88, 93), "Y": (360, 370)}
 
 
@@ -31,25 +35,44 @@ def _parsed(texts: Any) -> pd.Index | None:
     return None if dates.hasnans else dates
 
 
+def are_years(numbers: pd.Index) -> bool:
+    return bool(_EARLIEST_YEAR <= numbers.min() <= numbers.max() <= _LATEST_YEAR)
+
+
+def counts_time(numbers: pd.Index) -> bool:
+    """Whether numbers are years, Unix times or named as time. Others may be the row
+    numbers that sorting or filtering a frame leaves behind."""
+    named = _TIME_NAMES.fullmatch(str(numbers.name).lower()) is not None
+    return named or are_years(numbers) or bool(numbers.min() > 1e8)
+
+
+def _numbers_as_time(index: pd.Index) -> pd.Index | None:
+    rising = index.is_monotonic_increasing
+    may_be_coded = index.dtype.kind in "iu" and index.min() > 1e4
+    if may_be_coded and not (rising and len(set(np.diff(index))) < 2):
+        coded = _parsed(index.astype(str))  # such as 199012, 199101
+        if coded is not None:
+            return coded
+    return index if rising or counts_time(index) else None
+
+
 def time_axis(index: pd.Index) -> pd.Index | None:
-    """The labels as numbers, periods or dates; None if they are only names."""
-    if isinstance(index, pd.RangeIndex | pd.PeriodIndex | pd.DatetimeIndex):
+    """The labels as numbers, periods or dates; None if they are only names, as row
+    numbers out of order are."""
+    if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex | pd.TimedeltaIndex):
         return index
-    if isinstance(index, pd.TimedeltaIndex):
+    if isinstance(index, pd.RangeIndex) and index.step > 0:
         return index
     if isinstance(index, pd.MultiIndex) or len(index) == 0:
         return None
     if is_numeric_dtype(index.dtype) and index.dtype != bool:
-        steps = np.abs(np.diff(index.to_numpy(float)))
-        if index.dtype.kind in "iu" and index.min() > 1e4 and len(set(steps)) > 1:
-            coded = _parsed(index.astype(str))  # such as 199012, 199101
-            return index if coded is None else coded
-        return index
+        return _numbers_as_time(index)
     kind = infer_dtype(np.asarray(index, object))
     if kind in ("date", "datetime"):
         return pd.DatetimeIndex(pd.to_datetime(index, utc=kind == "datetime"))
     if kind in ("integer", "floating", "period"):
-        return pd.Index(list(index))
+        typed = pd.Index(list(index), name=index.name)
+        return None if typed.dtype == object else time_axis(typed)
     return _parsed(index) if kind == "string" else None
 
 
@@ -63,25 +86,20 @@ def _steps(axis: pd.Index) -> np.ndarray:
 
 
 def runs_in_trading_time(axis: pd.Index | None) -> bool:
-    if isinstance(axis, pd.PeriodIndex):
-        if not axis.freqstr.lstrip("0123456789").startswith(tuple("DBhmsun")):
-            return False
-        axis = axis.to_timestamp()
-    if not isinstance(axis, pd.DatetimeIndex) or len(axis) < 2:
-        return False
-    return bool(np.median(_steps(axis)) < _TRADING_DAYS)
+    """Whether the dates skip weekends or nights, which are then no gaps."""
+    grid = None if axis is None else grid_of(axis)
+    return grid is not None and bool(grid.weekdays)
 
 
-def first_gap(axis: pd.Index | None, times_usual: float = 1.5) -> int | None:
-    """The position of the first label that is followed by too long a step."""
-    if axis is None or isinstance(axis, pd.RangeIndex) or len(axis) < 3:
+def first_gap(axis: pd.Index | None) -> int | None:
+    """The position of the first label that is followed by an absent period; for
+    labels on no grid, by the longest step."""
+    if axis is None:
         return None
-    steps = _steps(axis)
-    usual = np.median(steps) if steps.dtype.kind == "f" else steps.min()
-    if runs_in_trading_time(axis):
-        usual = max(usual, 1)
-    gaps = np.flatnonzero(steps >= times_usual * usual)
-    return int(gaps[0]) if len(gaps) else None
+    grid = grid_of(axis)
+    if grid is None:
+        return int(_steps(axis).argmax())
+    return int(grid.gaps[0]) if len(grid.gaps) else None
 
 
 def calendar(index: pd.Index) -> pd.Index | None:
@@ -160,35 +178,44 @@ def future_labels(index: pd.Index, steps: int) -> pd.Index:
     axis, ahead = time_axis(index), np.arange(1, steps + 1)
     if axis is None or len(axis) < 2:
         return pd.RangeIndex(len(index), len(index) + steps)
+    grid = grid_of(axis) or Grid(np.arange(len(axis)), np.median(_steps(axis)))
     if isinstance(axis, pd.PeriodIndex):
-        if axis.freqstr == "D" and runs_in_trading_time(axis):
+        if axis.freqstr == "D" and grid.weekdays:
             return future_labels(axis.to_timestamp(), steps).to_period("D")
-        ordinals = axis.asi8[-1] + _steps(axis).min() * ahead
+        step = round(np.median(_steps(axis) / np.diff(grid.positions)))
+        ordinals = axis.asi8[-1] + step * ahead
         return pd.PeriodIndex.from_ordinals(ordinals, freq=axis.freq, name=index.name)
     if isinstance(axis, pd.DatetimeIndex):
-        dates = pd.date_range(axis[-1], periods=steps + 1, freq=_frequency(axis))
+        dates = pd.date_range(axis[-1], periods=steps + 1, freq=_frequency(axis, grid))
         return dates[dates > axis[-1]][:steps].as_unit(axis.unit).rename(index.name)
     if axis.dtype.kind in "iu":
-        last, step = int(axis[-1]), int(_steps(axis).min())
+        last, step = int(axis[-1]), round(grid.step)
         return pd.RangeIndex(last + step, last + step * steps + 1, step, name=axis.name)
-    return pd.Index(axis[-1] + (axis[-1] - axis[-2]) * ahead, name=index.name)
+    length = (axis[-1] - axis[-2]) / (grid.positions[-1] - grid.positions[-2])
+    return pd.Index(axis[-1] + length * ahead, name=index.name)
 
 
-def _frequency(dates: pd.DatetimeIndex) -> Any:
+def _frequency(dates: pd.DatetimeIndex, grid: Grid) -> Any:
     with warnings.catch_warnings():
         # Either of the forms that pandas may return will do.
         warnings.filterwarnings("ignore", ".*BaseOffset")
         known = dates.freq or (dates.inferred_freq if len(dates) > 2 else None)
     if known is not None:
         return known
-    days = float(np.median(_steps(dates)))
-    if days > 27:
-        months = round(days / 30.44)
+    days = float(np.median(_steps(dates) / np.diff(grid.positions)))
+    if grid.weekdays and grid.step > 0.9:
+        every = max(int(grid.step * len(grid.weekdays) / 7 + 0.2), 1)
+        if grid.weekdays == (0, 1, 2, 3, 4):
+            return pd.offsets.BusinessDay(every)
+        mask = [day in grid.weekdays for day in range(7)]
+        return pd.offsets.CustomBusinessDay(every, weekmask=mask)
+    months = round(grid.step / 30.44)
+    if months and abs(grid.step / 30.44 - months) < 0.05 * months:
         if dates.is_month_end.all():
             return pd.offsets.MonthEnd(months)
         return pd.DateOffset(months=months)
-    if round(days, 1) == 1:
-        return "B" if (dates.day_of_week < 5).all() else "D"
+    if grid.step >= 1 and grid.step == round(grid.step):
+        return pd.DateOffset(days=round(grid.step))  # keeps the hour in summer time
     return pd.Timedelta(days=days).round("ms")
 
 

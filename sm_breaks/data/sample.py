@@ -2,21 +2,15 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from sm_breaks import _checks
-from sm_breaks.data.index import (
-    first_gap,
-    label_text,
-    locate,
-    runs_in_trading_time,
-    time_axis,
-)
+from sm_breaks.data.index import label_text, locate
+from sm_breaks.data.timing import place_rows, time_order
 
-_LONG_CLOSURE_DAYS = 15
 # Beyond these, sums of squares leave the range of floating-point numbers.
 _SMALLEST_SCALE, _LARGEST_SCALE = 1e-100, 1e100
 
@@ -26,7 +20,9 @@ class Sample:
     """Float arrays of our own, their names, and one label for each row.
 
     ``exog`` and ``fixed`` always have two axes, perhaps with no columns. ``endog``
-    has one axis unless several series were allowed.
+    has one axis unless several series were allowed. ``weights`` are positive, as in
+    WLS. ``positions`` gives each row's place on the time grid, counted from 0, and
+    is None where the rows are evenly spaced or are taken to be.
     """
 
     endog: np.ndarray
@@ -37,6 +33,8 @@ class Sample:
     fixed_names: list[str]
     index: pd.Index
     notes: list[str]
+    weights: np.ndarray | None = None
+    positions: np.ndarray | None = None
 
     @property
     def nobs(self) -> int:
@@ -116,36 +114,10 @@ def _shared_index(blocks: dict[str, _Block]) -> pd.Index:
     return pd.RangeIndex(nobs) if index is None else index
 
 
-def time_order(index: pd.Index) -> tuple[np.ndarray | None, list[str]]:
-    """The positions that sort the rows in time (None if sorted), and a note."""
-    if isinstance(index, pd.MultiIndex):
-        raise ValueError(
-            "The index has several levels. Pass one unit at a time on a plain time "
-            "index, or unstack the panel and use fit_many."
-        )
-    if index.hasnans:
-        raise ValueError(
-            f"Row {int(index.isna().argmax())} has no date. Drop it or fill it in."
-        )
-    axis = time_axis(index)
-    labels = index if axis is None else axis
-    if not labels.is_unique:
-        repeated = label_text(index[int(labels.duplicated().argmax())])
-        raise ValueError(
-            f"The date {repeated} is repeated. If this is a stacked panel, pass one "
-            "unit at a time, or unstack it and use fit_many."
-        )
-    if axis is None or axis.is_monotonic_increasing:
-        return None, []
-    note = "The rows were not in time order, and have been sorted oldest first."
-    _checks.warn(note)
-    return axis.argsort(), [note]
-
-
 def refuse_missing(name: str, label: Any, what: str = "a missing value") -> ValueError:
     remedy = (
-        "Fill it in, or leave such rows out with missing='drop'. A model with a "
-        "trend or lags can leave them out only at the ends."
+        "Fill it in, or leave such rows out with missing='drop'. A model with "
+        "lags can leave them out only at the ends."
     )
     if what != "a missing value":
         remedy = "Correct it; a logarithm of zero is a usual cause."
@@ -166,36 +138,25 @@ def _complete_rows(
     return ~np.isnan(values).any(axis=1)
 
 
-def _check_spacing(index: pd.Index, dropped_inside: pd.Index) -> list[str]:
-    """Refuse a gap in time, or say how daily data were closed up."""
-    axis, notes = time_axis(index), []
-    if runs_in_trading_time(axis):
-        closure = first_gap(axis, _LONG_CLOSURE_DAYS)
-        if len(dropped_inside):
-            notes.append(
-                f"{len(dropped_inside)} row(s) without data, the first at "
-                f"{label_text(dropped_inside[0])}, were taken as times without "
-                "trading: time counts observations."
-            )
-        if closure is not None:
-            notes.append(
-                f"There are no data between {label_text(index[closure])} and "
-                f"{label_text(index[closure + 1])}; that counts as one step."
-            )
-        for note in notes:
-            _checks.warn(note)
-        return notes
-    gap = first_gap(axis)
-    if len(dropped_inside):
-        where = f"at {label_text(dropped_inside[0])}, where a value is missing"
-    elif gap is not None:
-        where = f"between {label_text(index[gap])} and {label_text(index[gap + 1])}"
-    else:
-        return []
-    raise ValueError(
-        f"The sample has a gap {where}. Trends and lags need evenly spaced data: "
-        "fill the gap (reindex, then interpolate), or use the part on one side of it."
-    )
+def _weights_block(weights: Any, nobs: int) -> _Block:
+    if np.ndim(weights) == 0 and not isinstance(weights, str):
+        weights = np.full(nobs, weights)
+    block = _block(weights, "weights", "w")
+    if len(block.names) != 1:
+        raise ValueError(
+            f"weights must be one number for each row; got {len(block.names)} columns."
+        )
+    return _Block(block.values, ["weights"], block.index)
+
+
+def _check_weights(weights: np.ndarray, index: pd.Index) -> None:
+    if weights.min() <= 0:
+        row = int(weights.argmin())
+        raise ValueError(
+            f"weights must be positive; got {weights[row]:g} at "
+            f"{label_text(index[row])}. To leave a row out, give it the weight NaN "
+            "and pass missing='drop'."
+        )
 
 
 def _check_variation(values: np.ndarray, names: list[str], n_series: int) -> None:
@@ -221,13 +182,14 @@ def read_sample(
     *,
     missing: str = "raise",
     several: bool = False,
-    gaps: bool = False,
+    gaps: bool | Literal["grid"] = False,
     ordered: bool = True,
+    weights: Any = None,
 ) -> Sample:
     """Check and copy the input.
 
-    ``several`` allows more than one series, ``gaps`` allows absent periods, and
-    ``ordered=False`` is for samples whose labels do not matter.
+    ``several`` allows more than one series, and ``ordered=False`` is for samples
+    whose labels do not matter. For ``gaps``, see `place_rows`.
     """
     _checks.choice("missing", missing, ("raise", "drop"))
     blocks = {"endog": _block(endog, "endog", "y")}
@@ -240,35 +202,31 @@ def read_sample(
             f"endog must be one series; got {n_series} columns. Choose one, or fit "
             "each with fit_many."
         )
+    if weights is not None:
+        blocks["weights"] = _weights_block(weights, len(blocks["endog"].values))
     index = _shared_index(blocks)
     values = np.hstack([block.values for block in blocks.values()])
     names = [name for block in blocks.values() for name in block.names]
     order, notes = time_order(index) if ordered else (None, [])
     if order is not None:
         values, index = values[order], index[order]
-    keep, dropped_inside = _complete_rows(values, names, index, missing), index[:0]
+    keep, given = _complete_rows(values, names, index, missing), index
+    rows = np.arange(len(index)) if keep is None else np.flatnonzero(keep)
     if keep is not None:
-        inside = (keep.cumsum() > 0) & (keep[::-1].cumsum()[::-1] > 0)
-        dropped_inside = index[inside & ~keep]
-        rows = np.flatnonzero(keep)
-        whole = len(rows) and not len(dropped_inside)  # a slice keeps the frequency
-        values, index = (
-            values[keep],
-            index[slice(*rows[[0, -1]] + [0, 1]) if whole else keep],
-        )
+        whole = len(rows) and rows[-1] - rows[0] < len(rows)
+        # A slice keeps the frequency.
+        index = index[rows[0] : rows[-1] + 1] if whole else index[rows]
+        values = values[rows]
     if len(values) < 2:
         raise ValueError(
             f"{names[0]!r} has {len(values)} usable observation(s): too short. Pass "
             "a longer series."
         )
     _check_variation(values, names, n_series)
-    if ordered and not gaps:
-        notes += _check_spacing(index, dropped_inside)
-    elif ordered and len(dropped_inside):
-        notes.append(
-            f"{len(dropped_inside)} incomplete row(s) inside the sample were left "
-            f"out, the first at {label_text(dropped_inside[0])}."
-        )
+    if weights is not None:
+        values, weights, names = values[:, :-1], values[:, -1].copy(), names[:-1]
+        _check_weights(weights, index)
+    positions, spacing = place_rows(given, rows, gaps) if ordered else (None, [])
     cuts = [n_series, n_series + (len(blocks["exog"].names) if "exog" in blocks else 0)]
     series, *regressors = (np.ascontiguousarray(a) for a in np.hsplit(values, cuts))
     return Sample(
@@ -279,7 +237,9 @@ def read_sample(
         names[cuts[0] : cuts[1]],
         names[cuts[1] :],
         index,
-        notes,
+        notes + spacing,
+        weights,
+        positions,
     )
 
 
@@ -304,12 +264,25 @@ def first_redundant(columns: np.ndarray, tolerance: float = 1e-11) -> int | None
 
 
 def known_breakpoints(
-    index: pd.Index, break_dates: Any, breakpoints: Any, least: int = 1
+    index: pd.Index,
+    break_dates: Any,
+    breakpoints: Any,
+    least: int = 1,
+    starts: Any = None,
 ) -> list[int] | None:
-    """Known breaks as sorted counts that leave ``least`` rows in every regime."""
+    """Known breaks as sorted counts that leave ``least`` rows in every regime.
+
+    ``break_dates`` end the old regimes, and ``starts`` begin the new ones.
+    """
     if break_dates is not None and breakpoints is not None:
         raise ValueError("Give break_dates (labels) or breakpoints (counts), not both.")
     given = breakpoints if break_dates is None else break_dates
+    if starts is not None and given is not None:
+        raise ValueError(
+            "Give starts (the first period of each new regime) or the ends of the old "
+            "regimes (break_dates or breakpoints), not both."
+        )
+    given = starts if given is None else given
     if given is None:
         return None
     first, last = least, len(index) - least
@@ -319,8 +292,15 @@ def known_breakpoints(
             f"A break needs at least {2 * least} observations; got {len(index)}."
         )
     for value in given if pd.api.types.is_list_like(given) else [given]:
-        if break_dates is None:
-            count: int | None = _checks.count("Each breakpoint", value)
+        count: int | None
+        if starts is not None:
+            count = locate(index, value, "start")
+            allowed = (
+                f"starts run from {label_text(index[first])} to "
+                f"{label_text(index[last])}"
+            )
+        elif break_dates is None:
+            count = _checks.count("Each breakpoint", value)
             allowed = f"breakpoints run from {first} to {last}"
         else:
             position = locate(index, value)

@@ -323,7 +323,7 @@ def _in_time_order(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         notes.append(f"The dates were {was}, and have been sorted oldest first.")
         frame = frame.sort_index()
     empty = frame.isna().all(axis=1).to_numpy()
-    if empty.any() and runs_in_trading_time(frame.index):
+    if empty.any() and runs_in_trading_time(frame.index[~empty]):
         notes.append(
             f"{empty.sum()} date(s) without any value, the first "
             f"{label_text(frame.index[empty.argmax()])}, were left out as holidays."
