@@ -1,0 +1,5 @@
+"""Corrections to the release in BrokenTrend."""
+
+from tests.release.amendments import Amendment
+
+AMENDMENTS: list[Amendment] = []
