@@ -6,10 +6,13 @@ Public names load on first use, so importing the package costs almost nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from sm_breaks import _registry
+
 __version__ = "0.1.0"
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # for editors and type checkers; a test keeps it complete
     from sm_breaks import distributions
+    from sm_breaks._caution import Caution
     from sm_breaks._checks import BreakWarning
     from sm_breaks.base.results import load
     from sm_breaks.batch import fit_many
@@ -35,55 +38,22 @@ if TYPE_CHECKING:
     from sm_breaks.trend.results import BrokenTrendResults
 
 _HOMES = {
-    "BaiPerron": "regression.model",
-    "BaiPerronResults": "regression.results",
-    "BreakCointegration": "cointegration.model",
-    "BreakCointegrationResults": "cointegration.results",
-    "BreakTerm": "trend.deterministic",
-    "BreakUnitRoot": "cointegration.model",
-    "BreakUnitRootResults": "cointegration.results",
     "BreakWarning": "_checks",
-    "BrokenTrend": "trend.model",
-    "BrokenTrendResults": "trend.results",
+    "Caution": "_caution",
     "DateSet": "data.dateset",
-    "EndOfSampleShift": "end_of_sample.model",
-    "EndOfSampleShiftResults": "end_of_sample.results",
-    "GumbelGLS": "gumbel.model",
-    "GumbelGLSResults": "gumbel.results",
     "HypothesisTest": "simulation.hypothesis",
     "NullDistribution": "simulation.distribution",
-    "end_of_sample_test": "end_of_sample.andrews",
     "fit_many": "batch",
     "info_dict": "report.columns",
     "load": "base.results",
     "read_data": "data.files",
+} | {
+    name: f"{folder}.{module}"
+    for folder, family in _registry.families().items()
+    for name, module in family.homes.items()
 }
 
-__all__ = [
-    "BaiPerron",
-    "BaiPerronResults",
-    "BreakCointegration",
-    "BreakCointegrationResults",
-    "BreakTerm",
-    "BreakUnitRoot",
-    "BreakUnitRootResults",
-    "BreakWarning",
-    "BrokenTrend",
-    "BrokenTrendResults",
-    "DateSet",
-    "EndOfSampleShift",
-    "EndOfSampleShiftResults",
-    "GumbelGLS",
-    "GumbelGLSResults",
-    "HypothesisTest",
-    "NullDistribution",
-    "distributions",
-    "end_of_sample_test",
-    "fit_many",
-    "info_dict",
-    "load",
-    "read_data",
-]
+__all__ = sorted([*_HOMES, "distributions"])
 
 
 def __getattr__(name: str) -> Any:

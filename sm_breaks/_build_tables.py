@@ -4,9 +4,10 @@ import argparse
 from importlib import import_module
 from pathlib import Path
 
+from sm_breaks import _registry
 from sm_breaks.simulation.store import build
 
-_FAMILIES = ("trend", "regression", "cointegration")
+_FAMILIES = {name: f.tables for name, f in _registry.families().items() if f.tables}
 
 
 def main() -> None:
@@ -28,7 +29,8 @@ def main() -> None:
             parser.error(f"no family {family!r}; choose from {', '.join(_FAMILIES)}")
         plans = {
             plan.name: plan
-            for plan in import_module(f"sm_breaks.{family}.null").table_plans()
+            for module in _FAMILIES[family]
+            for plan in import_module(f"sm_breaks.{family}.{module}").table_plans()
         }
         if table and table not in plans:
             parser.error(f"no table {table!r}; choose from {', '.join(plans)}")

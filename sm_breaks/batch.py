@@ -14,11 +14,20 @@ from sm_breaks.trend.model import BrokenTrend
 
 _LARGEST_CHUNK = 25
 _CHUNKS_WANTED = 16
-_FAILED = {"break_dates": (), "breakpoints": (), "statistic": np.nan, "pvalue": np.nan}
+_FAILED = {
+    "break_dates": (),
+    "breakpoints": (),
+    "statistic": np.nan,
+    "pvalue": np.nan,
+    "cautions": (),
+}
 
 
 def _fit_one(
-    series: pd.Series, model: Any, model_kwds: dict[str, Any], fit_kwds: dict[str, Any]
+    series: pd.Series,
+    model: type[BreakModel],
+    model_kwds: dict[str, Any],
+    fit_kwds: dict[str, Any],
 ) -> dict[str, Any]:
     present = np.flatnonzero(~pd.isna(series.to_numpy()))
     if 0 < len(present) < len(series):
@@ -32,20 +41,23 @@ def _fit_one(
         series = series.iloc[rows]
     with _checks.collected_warnings() as notes:
         try:
-            specification = model(series, **model_kwds)
-            breakpoints, test = specification._headline(**fit_kwds)
+            results = model(series, **model_kwds).fit(**fit_kwds)
+            test, conclusion = results.break_test, results.conclusion
+            codes = tuple(dict.fromkeys(c.code for c in results.cautions))
         except _checks.UnknownKeywordError:
             raise
         except Exception as error:  # one series must never cost the others
             kind = "" if isinstance(error, ValueError) else f"{type(error).__name__}: "
             return _FAILED | {"nobs": len(present), "error": f"{kind}{error}"}
-    index = specification._sample.index
     return {
-        "break_dates": tuple(index[count - 1] for count in breakpoints),
-        "breakpoints": tuple(map(int, breakpoints)),
+        "break_dates": tuple(results.break_dates),
+        "breakpoints": tuple(map(int, results.breakpoints)),
         "statistic": test.statistic,
         "pvalue": test.pvalue,
-        "nobs": len(index),
+        "nobs": len(results.index),
+        "test": results.headline,
+        "conclusion": conclusion,
+        "cautions": codes,
         "warning": " ".join(notes) or None,
     }
 
@@ -71,7 +83,7 @@ def _adjusted(pvalues: np.ndarray, method: str, alpha: float) -> np.ndarray:
 
 def fit_many(
     frame: Any,
-    model: Any = BrokenTrend,
+    model: type[BreakModel] = BrokenTrend,
     *,
     fit_kwds: Mapping[str, Any] | None = None,
     n_jobs: int | None = None,
@@ -106,8 +118,9 @@ def fit_many(
     -------
     DataFrame
         A row for each column: ``break_dates`` and ``breakpoints`` (tuples),
-        ``statistic``, ``pvalue``, ``significant``, ``error``, ``nobs`` and
-        ``warning``. ``error`` and ``warning`` are None where there was none.
+        ``statistic``, ``pvalue``, ``significant``, ``error``, ``nobs``,
+        ``warning``, the headline ``test``, the ``conclusion`` and the codes of the
+        ``cautions``. ``error`` and ``warning`` are None where there was none.
 
     Examples
     --------
@@ -163,4 +176,7 @@ def fit_many(
         error=column("error"),
         nobs=column("nobs", int),
         warning=column("warning"),
+        test=column("test"),
+        conclusion=column("conclusion"),
+        cautions=column("cautions"),
     ).set_axis(frame.columns)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import sm_breaks
-from sm_breaks.base.model import FORMAT_VERSION
+from sm_breaks.base.saved import FORMAT_VERSION
 
 SAVED = Path(__file__).parent / "saved"
 MODELS = [

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import sm_breaks
-from sm_breaks.base.model import FORMAT_VERSION
+from sm_breaks.base.saved import FORMAT_VERSION
 from sm_breaks.data.plain import from_plain, to_plain
 from tests.examples import MODELS, SAVED, fit
 
@@ -32,7 +32,7 @@ def assert_holds(found, saved):
 
 
 @pytest.mark.parametrize("suffix", [".pickle", ".dataless.pickle"])
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", [1])
 @pytest.mark.parametrize("model", MODELS)
 def test_kept_files_open_whole(model, version, suffix):
     results = sm_breaks.load(SAVED / f"{model}_v{version}{suffix}")

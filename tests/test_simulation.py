@@ -17,7 +17,7 @@ from sm_breaks.simulation.distribution import (
     least_favourable,
     maximum_of,
 )
-from sm_breaks.simulation.hypothesis import judge, pvalue_phrase
+from sm_breaks.simulation.hypothesis import hypothesis_test, pvalue_phrase
 
 PROBABILITIES = (np.arange(9999) + 1) / 10_000
 
@@ -75,7 +75,7 @@ def test_combinations_follow_their_definitions():
 
 
 def test_a_pvalue_beyond_the_draws_is_a_bound_and_survives_pickling():
-    test = judge(99, from_draws(np.arange(99.0)), null="a", alternative="b")
+    test = hypothesis_test(99, from_draws(np.arange(99.0)), null="a", alternative="b")
     assert test.pvalue == pytest.approx(0.01) and pvalue_phrase(test) == "p < 0.010"
     assert pickle.loads(pickle.dumps(test)) == test
 

@@ -57,14 +57,16 @@ def _pvalues(case: Case, series: np.ndarray) -> np.ndarray:
 
 def seasonal_rejection(rng: np.random.Generator, nobs: int, errors: str) -> bool:
     dummies = np.arange(nobs)[:, None] % 4 == np.arange(3)
-    return BrokenTrend(sample(rng, nobs, errors), dummies)._headline()[1].pvalue <= 0.05
+    return (
+        BrokenTrend(sample(rng, nobs, errors), dummies).fit().break_test.pvalue <= 0.05
+    )
 
 
 def bootstrap_rejections(
     rng: np.random.Generator, nobs: int, errors: str, **size: float
 ) -> bool:
     model = BrokenTrend(sample(rng, nobs, errors, **size))
-    return model._headline(pvalue="bootstrap", n_sim=99, rng=rng)[1].pvalue <= 0.05
+    return model.fit(pvalue="bootstrap", n_sim=99, rng=rng).break_test.pvalue <= 0.05
 
 
 def number_chosen(
@@ -78,7 +80,7 @@ def number_chosen(
             * (since > 0)
             * (8 * (kind != "slope") + 1.5 * since * (kind != "level"))
         )
-    return len(BrokenTrend(y, kind=kind, n_breaks="sequential")._headline()[0])
+    return len(BrokenTrend(y, kind=kind, n_breaks="sequential").fit().breakpoints)
 
 
 def _size(errors: str, nobs: int, columns: slice) -> np.ndarray:

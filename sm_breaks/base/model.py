@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,25 +11,12 @@ from statsmodels.base.model import Model
 
 from sm_breaks import _checks, _restore
 from sm_breaks.base import formula as formulas
+from sm_breaks.base.saved import FORMAT_VERSION, check_version, public_name
 from sm_breaks.data.plain import from_plain, to_plain
 from sm_breaks.data.sample import Sample, as_floats, time_order
-from sm_breaks.simulation.hypothesis import HypothesisTest
 
-FORMAT_VERSION = 1
-
-
-def check_version(state: Mapping[str, Any]) -> None:
-    if state["format_version"] > FORMAT_VERSION:
-        raise ValueError(
-            f"This was saved in format {state['format_version']}, and this version "
-            f"of sm_breaks reads up to {FORMAT_VERSION}. Upgrade sm_breaks."
-        )
-
-
-def public_name(instance: object) -> str:
-    """The name under which it is saved: a user's subclass saves as our class."""
-    ours = (c for c in type(instance).__mro__ if c.__module__.startswith("sm_breaks."))
-    return next(ours).__name__
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 
 def refuse_unknown(function: Any, given: Mapping[str, Any]) -> None:
@@ -69,7 +56,7 @@ class BreakModel(Model):
         *,
         eval_env: Any = None,
         **kwargs: Any,
-    ) -> Any:
+    ) -> "Self":
         """Create the model from a formula and a DataFrame on a time index.
 
         A formula is Python code: never take one from a source you do not trust.
@@ -118,7 +105,9 @@ class BreakModel(Model):
     _takes_fixed = False
 
     @classmethod
-    def _from_frames(cls, endog: pd.Series, exog: pd.DataFrame, **kwargs: Any) -> Any:
+    def _from_frames(
+        cls, endog: pd.Series, exog: pd.DataFrame, **kwargs: Any
+    ) -> "Self":
         """The model for an evaluated formula, whose intercept is "Intercept"."""
         raise ValueError(f"{cls.__name__} takes its series directly, not a formula.")
 
@@ -162,11 +151,6 @@ class BreakModel(Model):
             )
         return rows
 
-    def _headline(self, **fit_kwds: Any) -> tuple[Any, HypothesisTest]:
-        """The breakpoints and the headline test: all that a batch keeps of a fit."""
-        results = self.fit(**fit_kwds)
-        return results.breakpoints, results.break_test
-
     def _state(self) -> dict[str, Any]:
         return to_plain(
             {
@@ -178,7 +162,7 @@ class BreakModel(Model):
         )
 
     @classmethod
-    def _from_state(cls, state: dict[str, Any]) -> Any:
+    def _from_state(cls, state: dict[str, Any]) -> "Self":
         check_version(state)
         state, model = from_plain(state), cls.__new__(cls)
         BreakModel.__init__(model, Sample(**state["sample"]), **state["settings"])

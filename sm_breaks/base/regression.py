@@ -1,8 +1,8 @@
-"""Results that are a statsmodels regression, at dates that were searched for."""
+"""Results that are a statsmodels regression."""
 
-import warnings
-from abc import abstractmethod
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,21 @@ from statsmodels.regression.linear_model import (
 )
 
 from sm_breaks import _restore
-from sm_breaks.base.model import public_name
-from sm_breaks.base.results import Findings
-from sm_breaks.data.plain import to_plain
-from sm_breaks.data.sample import Sample
+from sm_breaks.base import saved
+from sm_breaks.base.analysis import (
+    BreakRegressionAnalysis,
+    RegressionAnalysis,
+    fit_scaled,
+    with_coefficients,
+)
+from sm_breaks.base.results import BreakFindings, Findings
+from sm_breaks.numerics.coefficients import Coefficients
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+RegressionT = TypeVar("RegressionT", bound=RegressionAnalysis)
+BreakRegressionT = TypeVar("BreakRegressionT", bound=BreakRegressionAnalysis)
 
 # What stays readable after remove_data, besides coefficients and covariance.
 _FIT_STATISTICS = (
@@ -25,81 +36,75 @@ _FIT_STATISTICS = (
 )  # fmt: skip
 
 
-def labelled(
-    sample: Sample, design: np.ndarray, names: list[str]
-) -> tuple[pd.Series, pd.DataFrame]:
-    """The two arguments of an inner regression on the whole sample."""
-    return (
-        pd.Series(sample.endog, sample.index, name=sample.name, copy=False),
-        pd.DataFrame(design, sample.index, pd.Index(names, dtype=object), copy=False),
+def _without_rows(endog_name: str, names: list[str]) -> OLS:
+    """A regression that only names the coefficients."""
+    model = OLS(
+        pd.Series(np.zeros(len(names)), name=endog_name),
+        pd.DataFrame(np.eye(len(names)), columns=names),
     )
+    fit_scaled(model)
+    model.data.ynames, model.data.xnames = endog_name, names
+    return model
 
 
-def fit_scaled(model: Any) -> np.ndarray:
-    """``model.fit()`` on columns of unit length, so that units cannot cost rank."""
-    design = model.wexog
-    norms = np.sqrt(np.einsum("ij,ij->j", design, design))
-    norms[norms == 0] = 1
-    model.wexog = design / norms
-    with warnings.catch_warnings():
-        # The families name a redundant column in a note of their own.
-        warnings.filterwarnings("ignore", "The design matrix is rank-deficient")
-        params = model.fit()._results.params / norms
-    model.wexog, model.wexog_singular_values = design, None
-    model.pinv_wexog /= norms[:, None]
-    model.normalized_cov_params /= np.outer(norms, norms)
-    return params
-
-
-class BreakRegressionResults(Findings, OLSResults):
+class RegressionFindings(Findings[RegressionT], OLSResults):
     """The base of results that behave as any fitted regression.
 
-    ``model`` is a fresh inner regression on the full design, and ``specification``
-    the model that the user built. A family's ``fit`` returns `_create`.
+    ``model`` is the analysis' inner regression on the full design, and
+    ``specification`` the model that the user built.
     """
 
     @classmethod
-    @abstractmethod
-    def _regression(cls, specification: Any, estimate: dict[str, Any]) -> Any:
-        """The labelled, unfitted OLS or GLS at the estimate."""
+    def _around(cls, analysis: RegressionT, parts: Mapping[str, Any]) -> "Self":
+        coefficients, fit = analysis.coefficients, parts.get("fit")
+        if analysis.has_data:
+            model = analysis.least_squares.model
+            results = cls(model, coefficients.params, model.normalized_cov_params)
+        else:
+            model = _without_rows(parts["fit"]["endog_name"], coefficients.names)
+            results = cls(model, coefficients.params, parts["fit"]["normalized"])
+            results._cache.update(fittedvalues=None, resid=None, wresid=None)
+            model.endog = model.exog = model.wendog = model.wexog = None
+        results._analysis = analysis
+        if fit is not None:
+            vars(results).update(fit["degrees"])
+            results._cache.update(fit["statistics"])
+        results._use_covariance(coefficients)
+        return results
 
-    def _set_inference(self) -> None:
-        """Replace the plain covariance, with `_use_covariance`. Loading skips this."""
-
-    @classmethod
-    def _create(
-        cls, specification: Any, options: dict[str, Any], estimate: dict[str, Any]
-    ) -> Any:
-        model = cls._regression(specification, estimate)
-        results = cls(model, fit_scaled(model), model.normalized_cov_params)
-        results._attach(specification, options, estimate)
-        results._set_inference()
-        return results._as_returned()
-
-    def _use_covariance(
-        self, covariance: np.ndarray, cov_type: str, description: str, use_t: bool
-    ) -> None:
-        self.cov_params_default, self.cov_type, self.use_t = covariance, cov_type, use_t
-        self.cov_kwds = {"description": description}
+    def _use_covariance(self, coefficients: Coefficients) -> None:
+        self.cov_params_default = coefficients.covariance
+        self.cov_type, self.use_t = coefficients.cov_type, coefficients.use_t
+        self.cov_kwds = {"description": coefficients.description}
+        if coefficients.df != self.df_resid:
+            self.df_resid_inference = coefficients.df
 
     def get_robustcov_results(
         self, cov_type: str = "HC1", use_t: bool | None = None, **kwargs: Any
-    ) -> Any:
+    ) -> "Self":
         """The same fit with one of statsmodels' covariances for the coefficients.
 
         The dates, the break tests and the confidence sets stay as they are.
         """
-        if kwargs.pop("use_self", False):
+        if kwargs.pop("use_self", False):  # statsmodels' constructor asks for this
             OLSResults.get_robustcov_results(
                 self, cov_type, use_t, use_self=True, **kwargs
             )
             return self
         if cov_type.lower() == "hac" and "maxlags" not in kwargs:
             raise ValueError("cov_type='HAC' needs a number of lags, as in maxlags=4.")
-        other = type(self)(self.model, self.params, self.normalized_cov_params)
-        other._attach(self.specification, self._options, self._estimate)
-        other._memo = dict(self._memo)
-        other.get_robustcov_results(cov_type, use_t, use_self=True, **kwargs)
+        analysis = self._analysis
+        robust = analysis.least_squares.get_robustcov_results(cov_type, use_t, **kwargs)
+        coefficients = replace(
+            analysis.coefficients,
+            covariance=robust.cov_params(),
+            cov_type=robust.cov_type,
+            description=robust.cov_kwds["description"],
+            use_t=robust.use_t,
+            df=getattr(robust, "df_resid_inference", robust.df_resid),
+        )
+        other = self._around(with_coefficients(analysis, coefficients), {})
+        other.cov_kwds = robust.cov_kwds
         return other._as_returned()
 
     def get_influence(self) -> Any:
@@ -123,55 +128,25 @@ class BreakRegressionResults(Findings, OLSResults):
             "cov_type": self.cov_type,
         }
 
-    def _as_returned(self) -> "BreakResultsWrapper":
-        return BreakResultsWrapper(self)
+    def _as_returned(self) -> "Self":
+        return cast("Self", BreakResultsWrapper(self))
 
-    def _state(self) -> dict[str, Any]:
+    def _parts(self) -> dict[str, Any]:
         with np.errstate(all="ignore"):
             statistics = {name: getattr(self, name) for name in _FIT_STATISTICS}
-        inference = {
+        fit = {
             "endog_name": self.model.endog_names,
-            "names": list(self.model.exog_names),
-            "params": self.params,
-            "covariance": self.cov_params(),
             "normalized": self.normalized_cov_params,
-            "cov_type": self.cov_type,
-            "description": self.cov_kwds["description"],
-            "use_t": self.use_t,
-            "degrees": {
-                name: getattr(self, name)
-                for name in ("df_model", "df_resid", "df_resid_inference")
-                if hasattr(self, name)
-            },
+            "degrees": {"df_model": self.df_model, "df_resid": self.df_resid},
             "statistics": statistics,
         }
-        return super()._state() | {"inference": to_plain(inference)}
+        return super()._parts() | {"fit": fit}
 
-    @classmethod
-    def _rebuild(cls, state: dict[str, Any], specification: Any) -> Any:
-        saved = state["inference"]
-        if specification is None:
-            size = len(saved["names"])
-            model = OLS(
-                pd.Series(np.zeros(size), name=saved["endog_name"]),
-                pd.DataFrame(np.eye(size), columns=saved["names"]),
-            )
-        else:
-            model = cls._regression(specification, state["estimate"])
-        fit_scaled(model)
-        results = cls(model, saved["params"], saved["normalized"])
-        results._attach(specification, state["options"], state["estimate"])
-        results._memo = state["memo"]
-        results._use_covariance(
-            saved["covariance"], saved["cov_type"], saved["description"], saved["use_t"]
-        )
-        results.__dict__.update(saved["degrees"])
-        results._cache.update(saved["statistics"])
-        if specification is None:
-            results._cache.update(fittedvalues=None, resid=None, wresid=None)
-            model.data.ynames, model.data.xnames = saved["endog_name"], saved["names"]
-            model.endog = model.exog = model.wendog = model.wexog = None
-        return results
+
+class BreakRegressionResults(
+    BreakFindings[BreakRegressionT], RegressionFindings[BreakRegressionT]
+):
+    """The base of regressions at break dates."""
 
 
 class BreakResultsWrapper(RegressionResultsWrapper):
@@ -200,7 +175,7 @@ class BreakResultsWrapper(RegressionResultsWrapper):
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = self._results._state() | {"wrapped": True}
-        return _restore, (public_name(self._results), state)
+        return _restore, (saved.public_name(self._results), state)
 
     def __repr__(self) -> str:
         return repr(self._results)

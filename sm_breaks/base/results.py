@@ -1,28 +1,39 @@
-"""What every result shares: lazy tests, dates, summaries and a versioned state."""
+"""What every result shares: the public face of an analysis."""
 
 import copy
 import os
 import pickle
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 from statsmodels.base.model import Results
 
 from sm_breaks import _checks, _restore
-from sm_breaks.base.model import FORMAT_VERSION, check_version, public_name
-from sm_breaks.data.dateset import DateSet
+from sm_breaks._caution import Caution
+from sm_breaks.base import saved
+from sm_breaks.base.analysis import (
+    USUAL_ALPHA,
+    Analysis,
+    AnalysisT,
+    BreakAnalysis,
+    kept,
+)
+from sm_breaks.base.model import BreakModel
 from sm_breaks.data.index import label_text
-from sm_breaks.data.plain import from_plain, to_json_data, to_plain
-from sm_breaks.data.sample import Sample
+from sm_breaks.data.plain import to_json_data
 from sm_breaks.report.summary import BreakSummary, Report
 from sm_breaks.simulation.hypothesis import HypothesisTest
 from sm_breaks.simulation.runs import whole_file
 
-_Value = TypeVar("_Value")
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+BreakAnalysisT = TypeVar("BreakAnalysisT", bound=BreakAnalysis)
 
 
 class _UnknownTestError(KeyError, ValueError):
@@ -33,18 +44,17 @@ class _UnknownTestError(KeyError, ValueError):
 class Tests(Mapping[str, HypothesisTest]):
     """A result's tests by name. Each is computed when it is first read."""
 
-    def __init__(self, results: "Findings") -> None:
-        self._results = results
-        self._names = results._remember("test names", results._test_names)
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis, self._names = analysis, analysis.test_names
 
     def __getitem__(self, name: str) -> HypothesisTest:
         if name not in self._names:
             raise _UnknownTestError(
                 f"There is no test {name!r}. The choices are: {', '.join(self)}."
             )
-        return self._results._remember(
-            f"test {name}", lambda: self._results._test(name)
-        )
+        if name == self._analysis.headline:
+            _ = self._analysis.cautions  # nobody reads the verdict unwarned
+        return self._analysis.test(name)
 
     def __contains__(self, name: object) -> bool:
         return name in self._names
@@ -73,163 +83,156 @@ class Tests(Mapping[str, HypothesisTest]):
         return f"<Tests: {', '.join(self)}>"
 
 
-class Findings:
-    """The part of a result that does not depend on its statsmodels base.
+@dataclass(frozen=True)
+class Snapshot:
+    """What ``to_dict`` and ``summary`` gave when the data were removed."""
 
-    A result is three things: the model (``specification``), the checked options of
-    ``fit``, and the ``estimate`` that the search found, with its "breakpoints" and
-    any "notes". Whatever is computed later is kept by `_remember`. All of these hold
-    only what `to_plain` can save, and their keys are part of the saved format.
+    dict: Any
+    report: Report
+
+
+class Findings(Generic[AnalysisT]):
+    """The part of a result that depends on neither breaks nor its statsmodels base.
+
+    A family names its ``_analysis_type`` and hands that analysis to its report. Its
+    model's ``fit`` ends with ``return Results._fit(Analysis(self, options))``.
     """
 
-    def _attach(
-        self, specification: Any, options: dict[str, Any], estimate: dict[str, Any]
-    ) -> None:
-        self._specification = specification
-        self._options, self._estimate = options, estimate
-        self._memo: dict[str, Any] = {}
+    _analysis_type: ClassVar[type[Analysis]]
+    _analysis: AnalysisT
+    _snapshot: Snapshot | None = None
 
     @abstractmethod
-    def _test_names(self) -> list[str]:
-        """The names of the tests, the headline one first."""
+    def _conclusion(self, alpha: float) -> str:
+        """The summary's first sentence, without the cost of the rest."""
 
     @abstractmethod
-    def _test(self, name: str) -> HypothesisTest: ...
-
-    @abstractmethod
-    def _report(self, alpha: float) -> Report: ...
+    def _report(self, alpha: float) -> Report:
+        """The summary. The cautions are put before its own notes."""
 
     def _details(self) -> dict[str, Any]:
         """The family's own entries of `to_dict`; frames and arrays are converted."""
         return {}
 
-    def _reported_sets(self, alpha: float) -> Sequence[DateSet]:
-        """The confidence sets that summaries, plots and `to_dict` show."""
-        return ()
+    @classmethod
+    @abstractmethod
+    def _around(cls, analysis: AnalysisT, parts: Mapping[str, Any]) -> "Self":
+        """Results for an analysis; ``parts`` is its saved state, if it has one."""
 
-    def _remember(self, key: str, compute: Callable[[], _Value]) -> _Value:
-        if key not in self._memo:
-            self._memo[key] = compute()
-        return self._memo[key]
+    @classmethod
+    def _fit(cls, analysis: AnalysisT) -> "Self":
+        analysis.run()
+        return cls._around(analysis, {})._as_returned()
 
     @property
-    def specification(self) -> Any:
+    def specification(self) -> BreakModel:
         """The model that was fitted."""
-        if self._specification is None:
-            raise ValueError(
-                "This needs the data, which remove_data() dropped; the summary, "
-                "tests and sets at alpha=0.05 remain. Fit the model again."
-            )
-        return self._specification
-
-    @property
-    def _sample(self) -> Sample:
-        return self.specification._sample
-
-    @property
-    def _notes(self) -> list[str]:
-        return [*self._sample.notes, *self._estimate.get("notes", ())]
+        return self._analysis.model
 
     @property
     def index(self) -> pd.Index | None:
         """The labels of the sample as used, after any sorting or dropping."""
-        return None if self._specification is None else self._sample.index
-
-    @property
-    def breakpoints(self) -> np.ndarray:
-        """How many observations precede each break."""
-        return np.array(self._estimate.get("breakpoints", ()), dtype=int)
-
-    @property
-    def break_dates(self) -> pd.Index:
-        """The label of the last observation before each break."""
-        return self._remember("dates", lambda: self._sample.index[self.breakpoints - 1])
-
-    @property
-    def n_breaks(self) -> int:
-        """The number of breaks."""
-        return len(self.breakpoints)
+        return self._analysis.sample.index if self._analysis.has_data else None
 
     @property
     def tests(self) -> Tests:
         """The tests by name, each a `HypothesisTest`; see also ``.to_frame()``."""
-        return Tests(self)
+        return Tests(self._analysis)
+
+    @property
+    def headline(self) -> str:
+        """The key in ``tests`` of the test that the conclusion rests on."""
+        return self._analysis.headline
 
     @property
     def break_test(self) -> HypothesisTest:
         """The headline test."""
-        return self.tests[next(iter(self.tests))]
+        return self.tests[self.headline]
 
-    def _regime_frame(self, columns: Mapping[str, Any]) -> pd.DataFrame:
-        """The start, end and length of each regime, then ``columns``."""
-        edges, index = np.r_[0, self.breakpoints, self._sample.nobs], self._sample.index
-        spans = {
-            "start": index[edges[:-1]],
-            "end": index[edges[1:] - 1],
-            "nobs": np.diff(edges),
-        }
-        own = {f"{k}_coef" if k in spans else k: v for k, v in columns.items()}
-        return pd.DataFrame(spans | own, pd.RangeIndex(1, len(edges), name="regime"))
+    @property
+    def conclusion(self) -> str:
+        """The summary's first sentence, at the 5% level."""
+        if self._snapshot is not None:
+            return self._snapshot.report.conclusion
+        _ = self.cautions  # nobody reads the verdict unwarned
+        return self._conclusion(USUAL_ALPHA)
 
-    def summary(self, alpha: float = 0.05) -> BreakSummary:
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        """Every reason for doubt, each a `Caution` with a stable ``code``."""
+        return self._analysis.cautions
+
+    def _full_report(self, alpha: float) -> Report:
+        if self._snapshot is not None and alpha == USUAL_ALPHA:
+            return self._snapshot.report
+        _ = self.specification  # says so if the data are gone
+        doubts = [caution.text for caution in self.cautions]
+        report = self._report(alpha)
+        return replace(report, notes=[*doubts, *report.notes])
+
+    def summary(self, alpha: float = 0.05, *, title: str | None = None) -> BreakSummary:
         """The findings at a glance.
 
         Parameters
         ----------
         alpha : float
             The level of the conclusion; intervals and sets cover 1 - alpha.
+        title : str, optional
+            In place of the model's name.
 
         Returns
         -------
         Summary
             Print it, or use ``as_html``, ``as_latex`` or ``as_csv``.
         """
-        alpha = _checks.level(alpha)
-        if self._specification is None and f"report {alpha}" in self._memo:
-            return BreakSummary(Report.from_state(self._memo[f"report {alpha}"]))
-        return BreakSummary(self._report(alpha))
+        report = self._full_report(_checks.level(alpha))
+        if title is not None:
+            report = replace(report, title=str(title))
+        return BreakSummary(report)
+
+    def _break_entries(self) -> dict[str, Any]:
+        """Every ``to_dict`` has these keys, whether or not its model dates breaks."""
+        return {"n_breaks": 0, "break_dates": [], "breakpoints": [], "conf_set": []}
 
     def to_dict(self) -> dict[str, Any]:
         """The findings as plain data, ready for `json.dumps`."""
-        if self._specification is None:
-            return copy.deepcopy(self._memo["dict"])
-        sample = self._sample
-        options = {k: v for k, v in self._options.items() if k != "n_jobs"}
+        if self._snapshot is not None:
+            return copy.deepcopy(self._snapshot.dict)
+        sample, report = self._analysis.sample, self._full_report(USUAL_ALPHA)
+        options = saved.as_fields(self._analysis.options)
+        options |= options.pop("simulation", {})
+        options.pop("n_jobs", None)
         return to_json_data(
             {
-                "format_version": FORMAT_VERSION,
-                "model": public_name(self.specification),
+                "format_version": saved.FORMAT_VERSION,
+                "model": saved.public_name(self.specification),
                 "series": sample.endog_names,
                 "start": sample.label(0),
                 "end": sample.label(-1),
                 "nobs": int(self.nobs),  # type: ignore[attr-defined]
-                "n_breaks": self.n_breaks,
-                "break_dates": [label_text(label) for label in self.break_dates],
-                "breakpoints": self.breakpoints,
-                "conf_set": self._reported_sets(0.05),
+                "conclusion": report.conclusion,
+                **self._break_entries(),
                 "params": {},
-                "headline": next(iter(self.tests)),
+                "headline": self.headline,
                 "tests": dict(self.tests),
                 **self._details(),
                 "settings": self.specification._settings,
                 "options": options,
-                "notes": self._report(0.05).notes,
+                "cautions": self.cautions,
+                "notes": report.notes,
             }
         )
 
-    def _keep_findings(self) -> None:
-        """Compute all that must outlive the data."""
-        self._memo["dict"] = self.to_dict()
-        self._memo["report 0.05"] = self._report(0.05).to_state()
-
     def remove_data(self) -> None:
         """Drop the data, keeping the estimates, tests and the default summary."""
-        if self._specification is None:
+        if not self._analysis.has_data:
             return
-        self._keep_findings()
-        state: dict[str, Any] = {**self._state(), "specification": None}
+        snapshot = Snapshot(self.to_dict(), self._full_report(USUAL_ALPHA))
+        self._analysis.complete()
+        parts = saved.read(saved.write(self._parts() | {"snapshot": snapshot}))
+        without = self._from_parts(parts, None, saved.FORMAT_VERSION)
         vars(self).clear()
-        vars(self).update(vars(self._rebuild(from_plain(state), None)))
+        vars(self).update(vars(without))
 
     def save(self, fname: Any, remove_data: bool = False) -> None:
         """Save to a path or an open binary file; `sm_breaks.load` reads it back."""
@@ -243,67 +246,122 @@ class Findings:
             fname.write(content)
 
     @classmethod
-    def load(cls, fname: Any) -> Any:
+    def load(cls, fname: Any) -> "Findings":
         """The same as `sm_breaks.load`."""
         return load(fname)
 
-    def _as_returned(self) -> Any:
+    def _as_returned(self) -> "Self":
         """This result as ``fit`` hands it to users."""
         return self
 
-    def _state(self) -> dict[str, Any]:
-        model = self._specification
+    def _parts(self) -> dict[str, Any]:
+        analysis = self._analysis
         return {
-            "format_version": FORMAT_VERSION,
-            "specification": model and [public_name(model), model._state()],
-            **to_plain(
-                {
-                    "options": self._options,
-                    "estimate": self._estimate,
-                    "memo": self._memo,
-                }
-            ),
+            "options": analysis.options,
+            "estimate": analysis.estimate,
+            "kept": analysis.kept_values,
+            "tests": analysis.computed_tests,
+            "date_sets": analysis.computed_sets,
+            "snapshot": self._snapshot,
         }
 
-    @classmethod
-    @abstractmethod
-    def _rebuild(cls, state: dict[str, Any], specification: Any) -> Any: ...
+    def _state(self) -> dict[str, Any]:
+        model = None
+        if self._analysis.has_data:
+            model = [saved.public_name(self.specification), self.specification._state()]
+        return saved.write(self._parts()) | {"specification": model}
 
     @classmethod
-    def _from_state(cls, state: dict[str, Any]) -> Any:
-        check_version(state)
+    def _from_parts(
+        cls,
+        parts: dict[str, Any],
+        model: BreakModel | None,
+        version: int,
+    ) -> "Self":
+        kind = cast(type[AnalysisT], cls._analysis_type)
+        if version < saved.FORMAT_VERSION:
+            kind.upgrade(parts, version)
+        analysis = kind(model, saved.from_fields(kind.options_type, parts["options"]))
+        analysis.estimate = saved.from_fields(kind.estimate_type, parts["estimate"])
+        for name, value in parts["kept"].items():
+            if isinstance(member := getattr(kind, name, None), kept):
+                annotation = member.compute.__annotations__["return"]
+                analysis.kept_values[name] = saved.from_fields(annotation, value)
+        analysis.computed_tests = parts["tests"]
+        analysis.computed_sets = parts["date_sets"]
+        results = cls._around(analysis, parts)
+        if (snapshot := parts["snapshot"]) is not None:
+            report = Report.from_state(snapshot["report"])
+            results._snapshot = Snapshot(snapshot["dict"], report)
+        return results
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> "Self":
+        parts = saved.read(state)
         model = state["specification"] and _restore(*state["specification"])
-        results = cls._rebuild(from_plain(state | {"specification": None}), model)
+        results = cls._from_parts(parts, model, state["format_version"])
         return results._as_returned() if state.get("wrapped") else results
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (public_name(self), self._state())
+        return _restore, (saved.public_name(self), self._state())
 
     def _repr_html_(self) -> str:
         return self.summary().as_html()
 
     def __repr__(self) -> str:
+        return f"<{type(self).__name__}>"
+
+
+class BreakFindings(Findings[BreakAnalysisT]):
+    """What results with break dates add."""
+
+    @property
+    def breakpoints(self) -> np.ndarray:
+        """How many observations precede each break."""
+        return np.array(self._analysis.breakpoints, dtype=int)
+
+    @property
+    def break_dates(self) -> pd.Index:
+        """The label of the last observation before each break."""
+        return self._analysis.break_dates
+
+    @property
+    def n_breaks(self) -> int:
+        """The number of breaks."""
+        return len(self._analysis.breakpoints)
+
+    def _break_entries(self) -> dict[str, Any]:
+        return {
+            "n_breaks": self.n_breaks,
+            "break_dates": [label_text(label) for label in self.break_dates],
+            "breakpoints": self.breakpoints,
+            "conf_set": self._analysis.shown_sets(USUAL_ALPHA),
+        }
+
+    def __repr__(self) -> str:
         dates = ", ".join(map(label_text, self.break_dates))
-        return f"<{type(self).__name__}{dates and ': break after '}{dates}>"
+        if not dates:
+            return super().__repr__()
+        return f"<{type(self).__name__}: break after {dates}>"
 
 
-class BreakResults(Findings, Results):
-    """The base of results that are not one regression."""
+class PlainResults(Findings[AnalysisT], Results):
+    """The base of results that are not one regression. Subclasses define ``nobs``."""
 
-    def __init__(
-        self, specification: Any, options: dict[str, Any], estimate: dict[str, Any]
-    ) -> None:
-        Results.__init__(self, specification, estimate.get("params"))
-        self._attach(specification, options, estimate)
+    def __init__(self, analysis: AnalysisT) -> None:
+        Results.__init__(self, analysis.model if analysis.has_data else None, None)
+        self._analysis = analysis
 
     @classmethod
-    def _rebuild(cls, state: dict[str, Any], specification: Any) -> Any:
-        results = cls(specification, state["options"], state["estimate"])
-        results._memo = state["memo"]
-        return results
+    def _around(cls, analysis: AnalysisT, parts: Mapping[str, Any]) -> "Self":
+        return cls(analysis)
 
 
-def load(fname: Any) -> Any:
+class BreakResults(BreakFindings[BreakAnalysisT], PlainResults[BreakAnalysisT]):
+    """The base of results that date breaks and are not one regression."""
+
+
+def load(fname: Any) -> Findings:
     """Load a saved result.
 
     The file is a pickle, and loading one can run code: load only files you trust.

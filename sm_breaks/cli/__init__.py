@@ -41,7 +41,7 @@ def _run(argv: Sequence[str]) -> int:
         flags = request.flags
         from sm_breaks.cli.run import run
 
-        run(request)
+        return run(request)
     except SystemExit as stop:  # argparse has printed the help or the version
         return int(stop.code or 0)
     except BrokenPipeError:
@@ -52,4 +52,3 @@ def _run(argv: Sequence[str]) -> int:
     except MemoryError:
         say("error", "Out of memory. Use a shorter sample, or fewer breaks or draws.")
         return _BAD_INPUT
-    return 0

@@ -86,11 +86,11 @@ def _from_formula(
     ), used
 
 
-def fit_one(
+def fit(
     request: Request, frame: pd.DataFrame, notes: list[str]
 ) -> tuple[Any, list[str]]:
     """The results, and the columns that went into them."""
-    model = getattr(sm_breaks, request.command.model)
+    model = getattr(sm_breaks, request.model)
     build = _from_columns if request.option("formula") is None else _from_formula
     specification, used = build(request, model, frame, notes)
     return specification.fit(**_fit_keywords(request, model, ["alpha", "n_jobs"])), used
@@ -98,7 +98,7 @@ def fit_one(
 
 def fit_each(request: Request, frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """The table of `fit_many`."""
-    model = getattr(sm_breaks, request.command.model)
+    model = getattr(sm_breaks, request.model)
     names, regressors = _columns(request, frame)
     frame = selection.trimmed(frame, regressors, notes)
     series, refused = frame[names], {}

@@ -10,7 +10,7 @@ import pandas as pd
 from statsmodels.iolib.table import SimpleTable
 
 from sm_breaks import __version__
-from sm_breaks.base.model import FORMAT_VERSION
+from sm_breaks.base.saved import FORMAT_VERSION
 from sm_breaks.cli.messages import with_flags
 from sm_breaks.cli.parser import Request
 from sm_breaks.data.index import label_text
@@ -179,7 +179,7 @@ def _batch_report(
         f"{table['significant'].sum()} of the {fitted} series fitted."
     )
     notes = [f"[{n}] {with_flags(text, request.flags)}" for text, n in remarks.items()]
-    head = Table([], facts, f"{request.command.model} for each series")
+    head = Table([], facts, f"{request.model} for each series")
     return [head, Table(header, rows)], conclusion, notes
 
 
@@ -189,7 +189,7 @@ def render_each(request: Request, table: pd.DataFrame, form: str) -> str:
         return _json(
             {
                 "format_version": FORMAT_VERSION,
-                "model": request.command.model,
+                "model": request.model,
                 "alpha": request.option("alpha", 0.05),
                 "adjust": request.option("adjust"),
                 "results": table,

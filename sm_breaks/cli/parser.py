@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from typing import Any, NoReturn
 
 from sm_breaks import __version__
+from sm_breaks._registry import Command, ModelRecord, models
+from sm_breaks._registry.flags import Option
 from sm_breaks.cli import options
 from sm_breaks.cli.messages import PROGRAM
-from sm_breaks.cli.options import COMMANDS, Command, Option
 
+COMMANDS = {record.command.name: record for record in models().values()}
 _OVERVIEW = f"""\
 examples:
   {PROGRAM} trend --example nile
@@ -38,6 +40,7 @@ _CONFLICTS = [
 class Request:
     """What was asked for. ``given`` holds the keywords by where they go."""
 
+    model: str
     command: Command
     file: str | None
     given: dict[str, dict[str, Any]]
@@ -64,14 +67,15 @@ def _groups(command: Command) -> dict[str, Sequence[Option]]:
     }
 
 
-def _add_command(subparsers: Any, name: str, command: Command) -> None:
+def _add_command(subparsers: Any, name: str, record: ModelRecord) -> None:
+    command = record.command
     examples = "".join(f"\n  {PROGRAM} {name} {line}" for line in command.examples)
     parser = subparsers.add_parser(
         name,
         prog=f"{PROGRAM} {name}",
         usage="%(prog)s (FILE | --example NAME) [options]",
         help=command.question,
-        description=f"{command.model}: {command.question}\n\nexamples:{examples}",
+        description=f"{record.name}: {command.question}\n\nexamples:{examples}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         argument_default=argparse.SUPPRESS,
         allow_abbrev=False,  # an abbreviation would break when a flag is added
@@ -106,8 +110,8 @@ def build_parser() -> argparse.ArgumentParser:
     subparsers = parser.add_subparsers(
         dest="command", title="commands", metavar="COMMAND"
     )
-    for name, command in COMMANDS.items():
-        _add_command(subparsers, name, command)
+    for name, record in COMMANDS.items():
+        _add_command(subparsers, name, record)
     return parser
 
 
@@ -145,7 +149,8 @@ def parse(argv: Sequence[str]) -> Request:
         raise ValueError(
             f"Name a command: {', '.join(COMMANDS)}. See '{PROGRAM} --help'."
         )
-    every = [option for group in _groups(COMMANDS[name]).values() for option in group]
+    record = COMMANDS[name]
+    every = [option for group in _groups(record.command).values() for option in group]
     if unknown:
         _refuse_unknown(unknown[0], name, every)
     file = values.pop("file")
@@ -154,7 +159,7 @@ def parse(argv: Sequence[str]) -> Request:
         where, _, keyword = target.partition(".")
         given[where][keyword] = value
     flags = {o.keyword: o.flags[-1] for o in every if o.where != "read"}
-    request = Request(COMMANDS[name], file, given, flags)
+    request = Request(record.name, record.command, file, given, flags)
     _check_together(
         request, {o.flags[-1] for o in every if o.settings["dest"] in values}
     )

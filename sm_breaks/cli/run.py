@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, nullcontext
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -98,15 +99,18 @@ def _work_limit(limit: float | None) -> Iterator[None]:
             os.environ[_checks.WORK_SETTING] = before
 
 
-def _report(request: Request, form: str, plot: Path | None, notes: list[str]) -> str:
+def _report(
+    request: Request, form: str, plot: Path | None, notes: list[str]
+) -> tuple[str, int]:
+    """The text to write, and the exit status."""
     frame = selection.load(request)
     read, frame.attrs = frame.attrs.get("notes", []), {}
     if request.option("all_columns"):
         notes += read
-        return output.render_each(
-            request, fitting.fit_each(request, frame, notes), form
-        )
-    results, used = fitting.fit_one(request, frame, notes)
+        table = fitting.fit_each(request, frame, notes)
+        return output.render_each(request, table, form), 0
+    runner = import_module(f"sm_breaks.cli.{request.command.runner or 'fitting'}")
+    results, used = runner.fit(request, frame, notes)
     notes[:0] = notes_on(read, used)
     figure = None
     if plot is not None or (form == "html" and find_spec("matplotlib")):
@@ -116,10 +120,10 @@ def _report(request: Request, form: str, plot: Path | None, notes: list[str]) ->
     text = output.render_one(request, results, form, figure)
     if plot is not None:
         _save(plot, output.picture(figure, plot.suffix.lower()[1:]))
-    return text
+    return text, runner.exit_status(results) if hasattr(runner, "exit_status") else 0
 
 
-def run(request: Request) -> None:
+def run(request: Request) -> int:
     _checks.level(request.option("alpha", 0.05))
     paths, quiet = _destinations(request), request.option("quiet")
     suffix = paths["output"].suffix.lower() if "output" in paths else ""
@@ -131,7 +135,8 @@ def run(request: Request) -> None:
         warnings.catch_warnings(record=True) as caught,
     ):
         warnings.simplefilter("always", _checks.BreakWarning)
-        text = _report(request, form, paths.get("plot"), notes).rstrip("\n") + "\n"
+        text, status = _report(request, form, paths.get("plot"), notes)
+    text = text.rstrip("\n") + "\n"
     if "output" in paths:
         _save(paths["output"], text.encode("utf-8", "backslashreplace"))
     else:
@@ -141,3 +146,4 @@ def run(request: Request) -> None:
         say("note", note)
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         say("warning", with_flags(message, request.flags))
+    return status

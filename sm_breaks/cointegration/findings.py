@@ -8,7 +8,7 @@ import pandas as pd
 from statsmodels.regression.linear_model import OLS
 
 from sm_breaks import _checks
-from sm_breaks.base.results import BreakResults
+from sm_breaks.base.old_results import BreakResults
 from sm_breaks.cointegration import plots, statistics
 from sm_breaks.cointegration.design import Design
 from sm_breaks.cointegration.null import Null

@@ -11,7 +11,11 @@ from sm_breaks.cointegration.findings import RankResults
 from sm_breaks.cointegration.statistics import STATISTICS
 from sm_breaks.data.dateset import DateSet
 from sm_breaks.report.summary import Report
-from sm_breaks.simulation.hypothesis import HypothesisTest, judge, pvalue_phrase
+from sm_breaks.simulation.hypothesis import (
+    HypothesisTest,
+    hypothesis_test,
+    pvalue_phrase,
+)
 
 _NULLS = {
     "known_dates": "a unit root, with a drift that may change at the known dates",
@@ -53,7 +57,7 @@ class BreakUnitRootResults(RankResults):
 
     def _test(self, name: str) -> HypothesisTest:
         broken = self._design.counts != (0,)
-        return judge(
+        return hypothesis_test(
             self._estimate["searches"][name]["values"][0][0],
             self._null(name == "at_hybrid_dates").distribution(1, "trace"),
             null=_NULLS[name if broken else "supremum"],
@@ -130,7 +134,7 @@ class BreakCointegrationResults(RankResults):
         statistic, rank = self._cases()[name]
         no_break = ", with no break" * self._design.is_search
         above = f"above {rank}" if statistic == "trace" else f"of {rank + 1}"
-        return judge(
+        return hypothesis_test(
             self._found("values", statistic, rank),
             self._null().distribution(len(self._ranks) - rank, statistic, rank),
             null=f"a cointegrating rank of at most {rank}{no_break}",

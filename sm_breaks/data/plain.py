@@ -13,7 +13,7 @@ from sm_breaks.data.index import label_text
 _TAG = "__type__"
 _BUILT_IN = (bool, int, float, str, bytes, type(None), datetime.date)
 # These pickle themselves as plain data under their public names.
-_PUBLIC_RECORDS = ("HypothesisTest", "DateSet")
+_PUBLIC_RECORDS = ("HypothesisTest", "DateSet", "Caution")
 
 
 def _index_parts(index: pd.Index) -> tuple[str, Any]:

@@ -9,7 +9,7 @@ from statsmodels.regression.linear_model import OLS
 
 from sm_breaks import _checks
 from sm_breaks.base.model import refuse_unknown
-from sm_breaks.base.regression import BreakRegressionResults, labelled
+from sm_breaks.base.old_regression import BreakRegressionResults, labelled
 from sm_breaks.data.dateset import DateSet, date_set
 from sm_breaks.end_of_sample import dating, intervals, report, stability, uncertainty
 from sm_breaks.end_of_sample.andrews import andrews_test

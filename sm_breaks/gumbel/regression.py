@@ -3,7 +3,7 @@
 import numpy as np
 from statsmodels.regression.linear_model import GLS
 
-from sm_breaks.base.regression import labelled
+from sm_breaks.base.old_regression import labelled
 from sm_breaks.data.sample import Sample
 from sm_breaks.gumbel.statistics import cumulative_hazard, line
 

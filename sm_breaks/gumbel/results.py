@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 from pandas.util import cache_readonly
 
 from sm_breaks import _checks
-from sm_breaks.base.regression import BreakRegressionResults
+from sm_breaks.base.old_regression import BreakRegressionResults
 from sm_breaks.data.sample import as_floats
 from sm_breaks.gumbel import null, plots, report
 from sm_breaks.gumbel.regression import SIGNS, OrderStatisticGLS
 from sm_breaks.gumbel.statistics import STATISTICS, statistics
 from sm_breaks.report.summary import Report
 from sm_breaks.simulation.distribution import NullDistribution
-from sm_breaks.simulation.hypothesis import HypothesisTest, judge
+from sm_breaks.simulation.hypothesis import HypothesisTest, hypothesis_test
 
 _COV_TYPE = "order statistics"
 
@@ -101,7 +101,7 @@ class GumbelGLSResults(BreakRegressionResults):
             minima = self.specification._minima()
             return statistics(minima[None], self._options["moments"])[0]
 
-        return judge(
+        return hypothesis_test(
             self._remember("statistics", compute)[STATISTICS.index(name)],
             self._null(name),
             null="the sample follows a Gumbel law",

@@ -15,7 +15,7 @@ from sm_breaks.regression.covariance import Covariance
 from sm_breaks.regression.samplers import AtDates, Gaussian, Resampled, Statistic
 from sm_breaks.regression.statistics import PATH_TESTS, Regression
 from sm_breaks.simulation.distribution import NullDistribution, maximum_of
-from sm_breaks.simulation.hypothesis import HypothesisTest, judge
+from sm_breaks.simulation.hypothesis import HypothesisTest, hypothesis_test
 
 _NO_BREAK = np.zeros(0, np.int64)
 
@@ -63,7 +63,9 @@ def chow_test(
     if not cov.robust:
         statistic *= (data.nobs - rank) / data.freedom(count)
     test = partial(
-        judge, null="no break", alternative=f"{breaks_phrase(count)} at the given dates"
+        hypothesis_test,
+        null="no break",
+        alternative=f"{breaks_phrase(count)} at the given dates",
     )
     if options.pvalue == "asymptotic":
         limit = stats.chi2(restrictions, scale=1 / restrictions)
@@ -148,7 +150,9 @@ class SearchTests:
     def _judge(
         self, value: float, statistic: Statistic, against: str
     ) -> HypothesisTest:
-        return judge(value, self.null(statistic), null="no break", alternative=against)
+        return hypothesis_test(
+            value, self.null(statistic), null="no break", alternative=against
+        )
 
     def _sup_f(self, k: int) -> HypothesisTest:
         value = self._sup_f_values[k - 1]
@@ -196,7 +200,7 @@ class SearchTests:
             ]
             kinds = dict.fromkeys(part.source.split(" for T")[0] for part in parts)
             source = f"{' or '.join(kinds)} for each regime"
-        return judge(
+        return hypothesis_test(
             value,
             maximum_of(parts, source),
             null=breaks_phrase(count),

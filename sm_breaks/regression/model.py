@@ -23,7 +23,6 @@ from sm_breaks.regression.null import PVALUES, USUAL_MAX_BREAKS, usual_max_break
 from sm_breaks.regression.results import BaiPerronResults
 from sm_breaks.regression.statistics import Regression
 from sm_breaks.simulation import runs
-from sm_breaks.simulation.hypothesis import HypothesisTest
 
 # Residuals below this share of the series' size are rounding error.
 _ROUNDING = 1e-13
@@ -314,16 +313,3 @@ class BaiPerron(BreakModel):
         }
         self._check_room(cov)
         return Analysis(self, options)
-
-    def _headline(self, **fit_kwds: Any) -> tuple[Any, HypothesisTest]:
-        """Without the regression, which would take half of a batch's time."""
-        analysis = self._analysis(
-            **{**(BaiPerron.fit.__kwdefaults__ or {}), **fit_kwds}
-        )
-        breakpoints = analysis.estimate()["breakpoints"]
-        return breakpoints, analysis.test(next(iter(analysis.recipes)))
-
-    def _fit(self, analysis: Analysis) -> BaiPerronResults:
-        results = BaiPerronResults._create(self, analysis.options, analysis.estimate())
-        results._results._analysis = analysis
-        return results

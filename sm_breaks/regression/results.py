@@ -11,8 +11,8 @@ from scipy.linalg import block_diag
 from statsmodels.regression.linear_model import OLS
 
 from sm_breaks import _checks
+from sm_breaks.base.old_regression import BreakRegressionResults, labelled
 from sm_breaks.base.prediction import forecast_rows, in_date_order, prediction_rows
-from sm_breaks.base.regression import BreakRegressionResults, labelled
 from sm_breaks.data.dateset import DateSet, date_set
 from sm_breaks.data.index import label_text
 from sm_breaks.data.sample import as_floats

@@ -20,8 +20,14 @@ def panels(
     figsize: tuple[float, float] | None = None,
     *,
     sharex: bool = True,
+    ax: Any = None,
 ) -> tuple[Any, list[Any]]:
-    """A figure with one panel above another, of these relative heights."""
+    """A figure with one panel above another, of these relative heights.
+
+    Given the user's ``ax``, that is the only panel.
+    """
+    if ax is not None:
+        return ax.figure, [ax]
     if fig is None:
         try:
             from matplotlib import pyplot
@@ -34,9 +40,9 @@ def panels(
     axes = fig.subplots(
         len(heights), squeeze=False, sharex=sharex, height_ratios=heights
     )[:, 0]
-    for ax in axes:
-        ax.spines[["top", "right"]].set_visible(False)
-        ax.margins(x=0.01)
+    for panel in axes:
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.margins(x=0.01)
     return fig, list(axes)
 
 

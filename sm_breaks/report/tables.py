@@ -1,12 +1,13 @@
 """The tables that several models' summaries share."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sm_breaks.data.dateset import DateSet
 from sm_breaks.data.sample import Sample
+from sm_breaks.numerics.coefficients import Coefficients
 from sm_breaks.report.formats import Table
 from sm_breaks.simulation.hypothesis import HypothesisTest, pvalue_text
 
@@ -28,6 +29,11 @@ def number(value: float, decimals: int = 4) -> str:
 
 def percent(share: float) -> str:
     return f"{100 * share:g}%"
+
+
+def rounded(value: float) -> str:
+    """Three significant digits, for use in a sentence."""
+    return f"{float(f'{value:.3g}'):g}"
 
 
 def listed(items: Sequence[str]) -> str:
@@ -84,14 +90,12 @@ def tests_table(tests: Mapping[str, HypothesisTest], title: str = "") -> Table:
     return Table(header, rows, title)
 
 
-def coefficients_table(results: Any, alpha: float) -> Table:
-    """The usual table, from unwrapped regression results."""
-    letter = "t" if results.use_t else "z"
-    with np.errstate(divide="ignore", invalid="ignore"):
-        columns = (results.params, results.bse, results.tvalues, results.pvalues)
-        lines = zip(
-            results.model.exog_names, *columns, results.conf_int(alpha), strict=True
-        )
+def coefficients_table(found: Coefficients, alpha: float) -> Table:
+    """The usual table of estimates, standard errors and intervals."""
+    letter = "t" if found.use_t else "z"
+    names = getattr(found, "names", None) or found.model.exog_names  # type: ignore[attr-defined]
+    columns = (found.params, found.bse, found.tvalues, found.pvalues)
+    lines = zip(names, *columns, found.conf_int(alpha), strict=True)
     rows = [
         [
             name,
@@ -105,3 +109,26 @@ def coefficients_table(results: Any, alpha: float) -> Table:
     ]
     header = ["", "coef", "std err", letter, f"P>|{letter}|"]
     return Table([*header, f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"], rows)
+
+
+def changes_table(changes: pd.DataFrame) -> Table:
+    """The frame ``changes``: each quantity before and after each break."""
+    rows = [
+        [
+            str(number_of_break),
+            name,
+            *map(number, (row.before, row.after, row.change, row.std_err)),
+            "" if np.isnan(row.pvalue) else pvalue_text(row.pvalue),
+        ]
+        for (number_of_break, name), row in changes.iterrows()
+    ]
+    header = [
+        "Break",
+        "What changed",
+        "before",
+        "after",
+        "change",
+        "std err",
+        "p-value",
+    ]
+    return Table(header, rows)

@@ -14,7 +14,8 @@ _SMALLEST_PVALUE = 1e-300
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HypothesisTest:
-    """A test that rejects for large values of its statistic.
+    """The outcome of a test. It rejects beyond its critical values: below them for
+    a unit-root t-ratio, and otherwise above.
 
     Attributes
     ----------
@@ -91,25 +92,30 @@ def pvalue_phrase(test: HypothesisTest) -> str:
     return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"
 
 
-def judge(
+def hypothesis_test(
     statistic: float,
     distribution: Any,
     *,
     null: str,
     alternative: str,
     source: str = "",
+    lower_tail: bool = False,
 ) -> HypothesisTest:
     """Test against a `NullDistribution`, or a frozen SciPy one named by ``source``."""
-    pvalue = float(distribution.sf(statistic))
+    tail = distribution.cdf if lower_tail else distribution.sf
+    pvalue, levels = float(tail(statistic)), np.array(LEVELS)
     if isinstance(distribution, NullDistribution):
         source = f"{source or distribution.source}, {distribution.n_sim:,} draws"
-        is_bound = statistic > distribution.ppf(1.0)
+        least, greatest = distribution.ppf([0.0, 1.0])
+        is_bound = statistic < least if lower_tail else statistic > greatest
     else:
         is_bound = pvalue < _SMALLEST_PVALUE
     return HypothesisTest(
         statistic=float(statistic),
         pvalue=max(pvalue, _SMALLEST_PVALUE),
-        critical_values=pd.Series(distribution.ppf(1 - np.array(LEVELS)), LEVELS),
+        critical_values=pd.Series(
+            distribution.ppf(levels if lower_tail else 1 - levels), LEVELS
+        ),
         null=null,
         alternative=alternative,
         source=source,

@@ -46,7 +46,7 @@ class TablePlan:
     runs: Sequence[Run]
 
 
-class Table:
+class DistributionTable:
     """The distributions of one file, by key."""
 
     def __init__(self, path: Path) -> None:
@@ -67,8 +67,8 @@ class Table:
 
 
 @cache
-def table(name: str) -> Table:
-    return Table(FOLDER / f"{name}.npz")
+def table(name: str) -> DistributionTable:
+    return DistributionTable(FOLDER / f"{name}.npz")
 
 
 def build(

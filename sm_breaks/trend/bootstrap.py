@@ -10,27 +10,28 @@ import numpy as np
 from scipy.signal import lfilter
 
 from sm_breaks.numerics.dating import RHO_GRID, Criterion
+from sm_breaks.numerics.exact import is_exact
 from sm_breaks.numerics.terms import quasi_difference, stable_rows, with_breaks
 from sm_breaks.simulation.distribution import (
     NullDistribution,
     from_draws,
     least_favourable,
 )
+from sm_breaks.simulation.settings import Simulation
 from sm_breaks.trend.noise import (
     detrended,
-    is_exact,
     noise_root,
     remaining_dynamics,
 )
 from sm_breaks.trend.noisy_walk import noisy_walk
-from sm_breaks.trend.null import Case, Simulation, distribution
+from sm_breaks.trend.null import Case, distribution, simulated
 from sm_breaks.trend.perron_yabu import candidate_range
 
 _DRAWS = 999
 
 
 @dataclass(frozen=True)
-class _World:
+class _WildNoise:
     """Noise with these lag polynomials, driven by these shocks."""
 
     case: Case
@@ -50,7 +51,7 @@ class _World:
         )
 
 
-def _worlds(case: Case, series: np.ndarray) -> list[_World]:
+def _noises(case: Case, series: np.ndarray) -> list[_WildNoise]:
     """The fitted autoregression, and a walk with noise if that is plausible."""
     kind, stable = case.setting.kind, stable_rows(case.nobs, case.exog)
     dates = np.array(case.breakpoints)
@@ -77,21 +78,21 @@ def _worlds(case: Case, series: np.ndarray) -> list[_World]:
         return []
     dynamics = remaining_dynamics(filtered, case.setting)
     shocks = lfilter(dynamics, 1, filtered)
-    worlds = [_World(case, shocks, np.convolve([1, -root], dynamics))]
+    noises = [_WildNoise(case, shocks, np.convolve([1, -root], dynamics))]
     theta = noisy_walk(series, stable, design)
     if theta is not None:
-        worlds.append(_World(case, shocks, np.array([1.0, -1.0]), (1.0, theta)))
-    return worlds
+        noises.append(_WildNoise(case, shocks, np.array([1.0, -1.0]), (1.0, theta)))
+    return noises
 
 
 def bootstrap(
     case: Case, series: np.ndarray, simulation: Simulation
 ) -> NullDistribution:
-    worlds = _worlds(case, series)
-    if not worlds:  # no residuals to resample
+    noises = _noises(case, series)
+    if not noises:  # no residuals to resample
         return distribution(case, simulation)
     parts = [
-        from_draws(simulation.draws(world, case.nobs, _DRAWS)[:, 0], "bootstrap")
-        for world in worlds
+        from_draws(simulated(simulation, noise, case.nobs, _DRAWS)[:, 0], "bootstrap")
+        for noise in noises
     ]
     return parts[0] if len(parts) == 1 else least_favourable(parts, "bootstrap")

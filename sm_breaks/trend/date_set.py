@@ -20,6 +20,7 @@ from scipy.signal import lfilter
 from scipy.special import betainccinv
 
 from sm_breaks import _checks
+from sm_breaks.numerics.exact import is_exact
 from sm_breaks.numerics.jit import IN_PLACE, kernel
 from sm_breaks.numerics.linear import add_multiple, dot, orthonormalise
 from sm_breaks.numerics.terms import TERMS, with_breaks
@@ -28,7 +29,6 @@ from sm_breaks.trend.noise import (
     chosen_order,
     detrended,
     gls_residuals,
-    is_exact,
     polynomial_with_root,
     unbiased_root,
 )

@@ -1,6 +1,6 @@
 """The broken-trend model: its specification, and the options of a fit."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,14 +17,19 @@ from sm_breaks.data.sample import (
     read_sample,
 )
 from sm_breaks.numerics.dating import RHO_GRID
+from sm_breaks.numerics.exact import is_exact
 from sm_breaks.numerics.terms import TERMS, stable_rows, term_names, with_breaks
-from sm_breaks.simulation import runs
-from sm_breaks.simulation.hypothesis import HypothesisTest
-from sm_breaks.trend.analysis import Analysis, regime_gap
-from sm_breaks.trend.noise import detrended, is_exact
+from sm_breaks.simulation.settings import Simulation
+from sm_breaks.trend.analysis import TrendAnalysis
+from sm_breaks.trend.classical import regime_gap
+from sm_breaks.trend.noise import detrended
 from sm_breaks.trend.null import SHORTEST_SAMPLE
+from sm_breaks.trend.options import TrendOptions
 from sm_breaks.trend.perron_yabu import candidate_range, most_lags
 from sm_breaks.trend.results import BrokenTrendResults
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 _DEFAULT_MAX_BREAKS = 5
 _SPARE_ROWS = 4
@@ -172,7 +177,9 @@ class BrokenTrend(BreakModel):
         )
 
     @classmethod
-    def _from_frames(cls, endog: pd.Series, exog: pd.DataFrame, **kwargs: Any) -> Any:
+    def _from_frames(
+        cls, endog: pd.Series, exog: pd.DataFrame, **kwargs: Any
+    ) -> "Self":
         return cls(endog, exog.drop(columns=INTERCEPT, errors="ignore"), **kwargs)
 
     def _lag_setting(self, max_lags: Any) -> int | None:
@@ -239,53 +246,17 @@ class BrokenTrend(BreakModel):
         -------
         BrokenTrendResults
         """
-        analysis = self._analysis(
-            method, rho_grid, max_lags, ic, alpha, pvalue, n_sim, rng, n_jobs, **unknown
-        )
-        estimate, tests = analysis.estimate()
-        results = BrokenTrendResults._create(self, analysis.options, estimate)
-        results._memo.update({f"test {name}": test for name, test in tests.items()})
-        return results
-
-    def _analysis(
-        self,
-        method: str,
-        rho_grid: Any,
-        max_lags: int | None,
-        ic: str,
-        alpha: float,
-        pvalue: str,
-        n_sim: int | None,
-        rng: Any,
-        n_jobs: int | None,
-        **unknown: Any,
-    ) -> Analysis:
         refuse_unknown(BrokenTrend.fit, unknown)
-        _checks.choice("method", method, _METHOD_GRIDS)
-        options = {
-            "method": method,
-            "rho_grid": _rho_setting(rho_grid, method),
-            "max_lags": self._lag_setting(max_lags),
-            "ic": _checks.choice("ic", ic, ("bic", "aic")),
-            "alpha": _checks.level(alpha),
-            "pvalue": _checks.choice("pvalue", pvalue, _PVALUES),
-            "n_sim": runs.draws_setting(n_sim),
-            "seed": runs.seed_from(rng),
-            "n_jobs": runs.jobs_setting(n_jobs),
-        }
-        return Analysis(self, options)
-
-    def _headline(self, **fit_kwds: Any) -> tuple[Any, HypothesisTest]:
-        """Without the regression, which would take half of a batch's time."""
-        analysis = self._analysis(
-            **{**(BrokenTrend.fit.__kwdefaults__ or {}), **fit_kwds}
+        options = TrendOptions(
+            method=_checks.choice("method", method, _METHOD_GRIDS),
+            rho_grid=_rho_setting(rho_grid, method),
+            max_lags=self._lag_setting(max_lags),
+            ic=_checks.choice("ic", ic, ("bic", "aic")),
+            alpha=_checks.level(alpha),
+            pvalue=_checks.choice("pvalue", pvalue, _PVALUES),
+            simulation=Simulation.read(n_sim, rng, n_jobs),
         )
-        estimate, tests = analysis.estimate()
-        if self.breakpoints:
-            return self.breakpoints, analysis.known_dates()
-        return estimate["breakpoints"], tests.get(
-            "exp_wald"
-        ) or analysis.one_more_break([])
+        return BrokenTrendResults._fit(TrendAnalysis(self, options))
 
 
 def _rho_setting(rho_grid: Any, method: str) -> list[float]:

@@ -32,12 +32,6 @@ def detrended(series: np.ndarray, design: np.ndarray) -> np.ndarray:
     return rows[-1]
 
 
-def is_exact(residuals: np.ndarray, series: np.ndarray) -> bool:
-    """Whether the residuals are no more than rounding error."""
-    rounding = 1e-11 * np.ptp(series) + 4e-16 * np.abs(series).max()
-    return bool(residuals @ residuals <= len(series) * rounding**2)
-
-
 def chosen_order(values: np.ndarray, max_lags: int, ic: str) -> int:
     return best_order(values, max_lags, lag_penalty(ic, len(values) - max_lags))
 

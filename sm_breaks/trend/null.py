@@ -20,11 +20,11 @@ from sm_breaks.numerics.terms import TERMS, shapes, stable_rows
 from sm_breaks.simulation import runs
 from sm_breaks.simulation.distribution import (
     NullDistribution,
-    between_sizes,
     from_draws,
     least_favourable,
 )
-from sm_breaks.simulation.store import Run, TablePlan, table
+from sm_breaks.simulation.settings import Simulation
+from sm_breaks.simulation.store import Run, TablePlan
 from sm_breaks.trend.every_date import BreakRegressions
 from sm_breaks.trend.noise import chosen_order, detrended, unbiased_root
 from sm_breaks.trend.perron_yabu import (
@@ -214,13 +214,9 @@ def _from_table(
     source: str,
     noises: tuple[str, ...] = _NOISES,
 ) -> NullDistribution:
-    def of_noise(noise: str) -> NullDistribution:
-        def at_size(size: int) -> NullDistribution:
-            return table(name)[_key(kind, noise, trim, size)]
-
-        return between_sizes(sizes, nobs, at_size, source)
-
-    return least_favourable([of_noise(noise) for noise in noises], source)
+    keys = [f"{kind} {noise} trim={trim:g}" for noise in noises]
+    parts = [Simulation().look_up(name, key, sizes, nobs) for key in keys]
+    return least_favourable([part for part in parts if part], source)
 
 
 def _tabulated(trim: int | float, nobs: int, trims: tuple[float, ...]) -> float | None:
@@ -228,24 +224,15 @@ def _tabulated(trim: int | float, nobs: int, trims: tuple[float, ...]) -> float 
     return next((t for t in trims if abs(t - share) < 1e-9), None)
 
 
-@dataclass(frozen=True)
-class Simulation:
-    """How to simulate. Giving ``n_sim`` sets the tables aside."""
-
-    n_sim: int | None = None
-    seed: int = runs.DEFAULT_SEED
-    n_jobs: int | None = None
-
-    def draws(
-        self, sampler: Any, nobs: int, default: int = runs.DEFAULT_DRAWS
-    ) -> np.ndarray:
-        n_sim = self.n_sim or default
-        _checks.within_work_limit(
-            float(n_sim) * nobs * _OPERATIONS_PER_ROW,
-            f"Simulating {n_sim:,} samples of {nobs:,} observations",
-            f"Use a smaller n_sim, or the tables (trim one of {TRIMS})",
-        )
-        return runs.simulate(sampler, n_sim, self.seed, self.n_jobs)
+def simulated(
+    simulation: Simulation,
+    sampler: runs.Sampler,
+    nobs: int,
+    default: int = runs.DEFAULT_DRAWS,
+) -> np.ndarray:
+    remedy = f"Use a smaller n_sim, or the tables (trim one of {TRIMS})"
+    operations = float(nobs) * _OPERATIONS_PER_ROW
+    return simulation.draws(sampler, default, operations=operations, remedy=remedy)
 
 
 def limit(
@@ -258,7 +245,7 @@ def limit(
         source = f"table of the limit on {min(steps, sizes[-1]):,} steps"
         return _from_table("exp_wald_limit", kind, share, steps, sizes, source)
     share = _checks.trim_share(trim, nobs)
-    draws = simulation.draws(_Limit((kind,), steps, (share,)), steps)
+    draws = simulated(simulation, _Limit((kind,), steps, (share,)), steps)
     source = f"simulation of the limit on {steps:,} steps"
     return least_favourable([from_draws(column) for column in draws.T], source)
 
@@ -298,7 +285,9 @@ def with_persistence(
             ("persistent",),
         )
     else:
-        worst = from_draws(simulation.draws(_Gaussian(case, "persistent"), nobs)[:, 0])
+        worst = from_draws(
+            simulated(simulation, _Gaussian(case, "persistent"), nobs)[:, 0]
+        )
     return least_favourable([usual, worst], f"{usual.source} and persistent noise")
 
 
@@ -319,7 +308,7 @@ def distribution(
                 name, kind, tabulated, nobs, SIZES, f"table for T = {nobs}"
             )
     parts = [
-        from_draws(simulation.draws(_Gaussian(case, noise), nobs)[:, 0])
+        from_draws(simulated(simulation, _Gaussian(case, noise), nobs)[:, 0])
         for noise in _NOISES
     ]
     return least_favourable(parts, f"simulation for T = {nobs}")
@@ -364,9 +353,7 @@ def perron_yabu(
     """
     _checks.choice("kind", kind, TERMS)
     trim = _checks.trim_setting(trim)
-    simulation = Simulation(
-        runs.draws_setting(n_sim), runs.seed_from(rng), runs.jobs_setting(n_jobs)
-    )
+    simulation = Simulation.read(n_sim, rng, n_jobs)
     if nobs is None:
         if isinstance(trim, int):
             raise ValueError(f"The limit needs trim as a fraction; got {trim}.")

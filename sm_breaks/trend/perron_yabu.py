@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sm_breaks import _checks
 from sm_breaks.numerics.autoregression import lag_penalty, schwert_lags
+from sm_breaks.numerics.candidates import candidate_dates
 from sm_breaks.numerics.terms import TERMS
 from sm_breaks.trend.wald_kernel import lag_orders, prepare, wald_statistics
 
@@ -43,9 +43,7 @@ def candidate_range(
     kind: str, trim: int | float, nobs: int, least: int = 2
 ) -> np.ndarray:
     """The breakpoints that are searched: those at which every term is identified."""
-    first = max(_checks.shortest_regime(trim, nobs), least)
-    last = min(_checks.last_candidate(trim, nobs), nobs - len(TERMS[kind]))
-    return np.arange(first, last + 1)
+    return candidate_dates(trim, nobs, least, len(TERMS[kind]))
 
 
 @dataclass(frozen=True)

@@ -1,24 +1,19 @@
 """The figure of a broken-trend fit."""
 
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from sm_breaks.report import plots
 from sm_breaks.report.tables import listed
 from sm_breaks.simulation.hypothesis import pvalue_phrase
-from sm_breaks.trend.report import offsetting_breaks
-
-if TYPE_CHECKING:
-    from sm_breaks.trend.results import BrokenTrendResults
+from sm_breaks.trend.analysis import TrendAnalysis
 
 
-def _title(results: "BrokenTrendResults", alpha: float) -> str:
-    test = results.break_test
-    dates = listed([results._sample.label(b - 1) for b in results.breakpoints])
+def _title(analysis: TrendAnalysis, alpha: float) -> str:
+    test = analysis.headline_test
+    dates = listed([analysis.sample.label(b - 1) for b in analysis.breakpoints])
     if not dates:
         return f"No break fitted ({pvalue_phrase(test)})"
-    if offsetting_breaks(results, alpha):
+    if analysis.has_offsetting_breaks(alpha):
         return f"Offsetting breaks in trend after {dates}"
     if test.pvalue <= alpha:
         return f"Break in trend after {dates} ({pvalue_phrase(test)})"
@@ -26,25 +21,25 @@ def _title(results: "BrokenTrendResults", alpha: float) -> str:
 
 
 def plot_trend(
-    results: "BrokenTrendResults",
+    analysis: TrendAnalysis,
     alpha: float,
+    ax: Any,
     fig: Any,
     figsize: tuple[float, float] | None,
 ) -> Any:
-    sample, found = results._sample, results._estimate["breakpoints"]
-    sets = () if results.specification.breakpoints else results._reported_sets(alpha)
-    fig, (top, bottom) = plots.panels([2.2, 1], fig, figsize)
+    sample, found = analysis.sample, analysis.breakpoints
+    sets = () if analysis.model.breakpoints else analysis.shown_sets(alpha)
+    fig, (top, *others) = plots.panels([2.2, 1], fig, figsize, ax=ax)
     x = plots.positions(sample.index)
     plots.draw_series(top, x, sample.endog, sample.name)
     label = "Trend with regressors" if sample.exog_names else "Trend"
-    plots.draw_fit(top, x, results.fittedvalues, found, label)
+    plots.draw_fit(top, x, analysis.least_squares.fittedvalues, found, label)
     plots.mark_breaks(top, x, found, sets)
-    plots.finish(top, _title(results, alpha))
+    plots.finish(top, _title(analysis, alpha))
 
-    dates, ssr = results._analysis.ssr_profile(found)
-    least = np.maximum(ssr.min(axis=1), 1e-12 * ssr.max())
-    evidence = np.full(sample.nobs, np.nan)
-    evidence[dates - 1] = sample.nobs * np.log(least.max() / least)
+    if not others:
+        return fig
+    bottom, evidence = others[0], analysis.date_evidence()
     bottom.plot(x, evidence, color=plots.FIT, linewidth=1.2)
     bottom.set_ylabel("T ln(worst SSR / SSR)")
     bottom.set_ylim(bottom=0)

@@ -20,6 +20,7 @@ import sm_breaks
 from sm_breaks.cli import main, options
 from sm_breaks.cli.examples import load_example
 from sm_breaks.cli.messages import with_flags
+from sm_breaks.cli.parser import COMMANDS
 
 MANUAL = Path(__file__).parents[2] / "docs" / "command.md"
 ODD_NAMES = ["<b>x</b>", "50% a_b & c", "=1+1", "__import__('os').abort()"]
@@ -99,13 +100,13 @@ def test_the_command_agrees_with_the_library(line, frame, run, report):
     assert run(line).out == f"{results.summary().as_text()}\n"
 
 
-@pytest.mark.parametrize("name", options.COMMANDS)
+@pytest.mark.parametrize("name", COMMANDS)
 def test_every_keyword_of_a_model_has_a_flag(name):
-    command = options.COMMANDS[name]
+    command = COMMANDS[name].command
     every = [*command.options, *options.DATA, *options.OUTPUT]
     offered = {option.keyword for option in every} | {"exog_fixed", "cov_kwds"}
-    model = getattr(sm_breaks, command.model)
-    results = getattr(sm_breaks, f"{command.model}Results")
+    model = getattr(sm_breaks, COMMANDS[name].name)
+    results = getattr(sm_breaks, f"{COMMANDS[name].name}Results")
     wanted = {
         parameter.name
         for function in (model, model.fit, getattr(results, "conf_set", model))
@@ -121,7 +122,7 @@ def test_every_keyword_of_the_reader_has_a_flag_and_every_flag_is_documented():
     assert keywords == {option.keyword for option in options.READING}
     pages = MANUAL.read_text("utf-8") + MANUAL.with_name("files.md").read_text("utf-8")
     every = [*options.DATA, *options.MANY, *options.READING, *options.OUTPUT]
-    every += [o for command in options.COMMANDS.values() for o in command.options]
+    every += [o for record in COMMANDS.values() for o in record.command.options]
     assert {o.flags[-1] for o in every} <= set(re.findall(r"--[a-z-]+", pages))
 
 
@@ -311,7 +312,7 @@ def test_examples_are_on_unbroken_calendars(name, first, last):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", options.COMMANDS)
+@pytest.mark.parametrize("name", COMMANDS)
 def test_the_examples_in_the_help_and_the_manual_run(run, name):
     pattern = re.compile(f"^ *sm-breaks ({name} --example .*)$", re.MULTILINE)
     lines = pattern.findall(run(f"{name} --help").out + MANUAL.read_text("utf-8"))

@@ -53,7 +53,7 @@ def test_coefficients_are_those_of_least_squares_on_quasi_differences(results):
 
 def test_standard_errors_allow_for_what_differencing_leaves():
     fit = BrokenTrend(series((1, -1.6, 0.6)), breakpoints=62).fit()
-    dynamics, variance = fit._estimate["dynamics"], fit._estimate["shock_variance"]
+    dynamics, variance = fit._analysis.short_run
     assert fit.rho == 1 and dynamics[1] == pytest.approx(-0.6, abs=0.15)
     response = np.tril(toeplitz(lfilter([1], dynamics, np.eye(120)[0])))
     weights = (

@@ -16,7 +16,9 @@ T = np.arange(1, 151)
 def test_gains_equal_those_of_filtered_regressions(kind):
     y = lfilter([1], [1, -0.3, -0.4], np.random.default_rng(0).normal(size=150))
     results = BrokenTrend(y, kind=kind).fit()
-    inversion = results._analysis.inversion(list(results.breakpoints), 0, 0.05)
+    inversion = results._analysis.classical.inversion(
+        list(results.breakpoints), 0, 0.05
+    )
     poly, basis, series = inversion._whitened(60)
     gains = np.zeros(150)
     _largest_gain(series, poly, inversion._gain_weights(poly, basis[:2]), gains)

@@ -202,7 +202,7 @@ def test_one_more_break_multiplies_the_regimes_own_distributions():
 @pytest.mark.parametrize("root", [0, 0.9, 1])
 def test_the_default_test_holds_its_level(root):
     series = lfilter([1], [1, -root], np.random.default_rng(8).normal(size=(1500, 100)))
-    pvalues = [BrokenTrend(y)._headline()[1].pvalue for y in series]
+    pvalues = [BrokenTrend(y).fit().break_test.pvalue for y in series]
     assert np.mean(np.array(pvalues) <= 0.05) <= 0.07
 
 
@@ -222,7 +222,8 @@ def test_two_breaks_that_offset_each_other_are_found():
 def test_persistent_stationary_noise_in_a_long_sample_holds_the_level():
     shocks = np.random.default_rng(9).normal(size=(800, 600))
     tests = [
-        BrokenTrend(y)._headline()[1] for y in lfilter([1], [1, -0.9], shocks)[:, 100:]
+        BrokenTrend(y).fit().break_test
+        for y in lfilter([1], [1, -0.9], shocks)[:, 100:]
     ]
     assert "persistent noise" in tests[0].source
     assert np.mean([test.pvalue <= 0.05 for test in tests]) <= 0.07
