@@ -25,11 +25,16 @@ MODELS = [
 ]
 
 
-def fit(model, name="y"):
+def example_data(name="y", breakpoint=62):
     rng, t = np.random.default_rng(0), np.arange(120)
     index = pd.period_range("1990Q1", periods=120, freq="Q")
     data = pd.DataFrame(rng.normal(size=(120, 2)), index, [name, "x"])
-    data[name] += 5.0 * (t >= (114 if model == "EndOfSampleShift" else 62))
+    data[name] += 5.0 * (t >= breakpoint)
+    return data
+
+
+def fit(model, name="y"):
+    data = example_data(name, 114 if model == "EndOfSampleShift" else 62)
     build = {
         "BrokenTrend": lambda m: m.from_formula("y ~ np.abs(x)", data),
         "BaiPerron": lambda m: m.from_formula("y ~ 1", data, fixed="x"),

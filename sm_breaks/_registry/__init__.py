@@ -47,7 +47,7 @@ class ModelRecord:
 
     name: str
     command: Command
-    example: "Callable[[type[BreakModel], pd.DataFrame], BreakModel]"
+    example: "Callable[[Callable[..., BreakModel], pd.DataFrame], BreakModel]"
 
 
 @dataclass(frozen=True)

@@ -313,3 +313,8 @@ class BaiPerron(BreakModel):
         }
         self._check_room(cov)
         return Analysis(self, options)
+
+    def _fit(self, analysis: Analysis) -> BaiPerronResults:
+        results = BaiPerronResults._create(self, analysis.options, analysis.estimate())
+        results._results._analysis = analysis
+        return results

@@ -136,7 +136,7 @@ class TrendAnalysis(
             setting = self.classical.setting(len(filtered), len(self.breakpoints))
             dynamics = remaining_dynamics(filtered, setting)
         shocks = np.convolve(filtered, dynamics)[: len(filtered)]
-        variance = shocks @ shocks / max(fit.df_resid + 1 - len(dynamics), 1)
+        variance = float(shocks @ shocks) / max(fit.df_resid + 1 - len(dynamics), 1)
         return dynamics, max(variance, least_variance(self.sample.endog))
 
     def find_coefficients(self) -> Coefficients:
