@@ -24,14 +24,21 @@ def count_breaks(
 
 
 def edge_cautions(
-    sample: Sample, breakpoints: Sequence[int], candidates: np.ndarray, gap: int
+    sample: Sample,
+    breakpoints: Sequence[int],
+    candidates: np.ndarray,
+    gap: int,
+    *,
+    remedy: str = "Try a smaller trim.",
+    undermines: bool = True,
 ) -> list[Caution]:
     """For each break that is as early or as late as the search allowed."""
     return [
         Caution(
             "edge",
             f"The break after {sample.label(count - 1)} lies on the edge of the dates "
-            "searched, so the real one may lie beyond it. Try a smaller trim.",
+            f"searched, so the real one may lie beyond it. {remedy}",
+            undermines,
         )
         for i, count in enumerate(breakpoints)
         if count in free_range(breakpoints, i, candidates, gap)[[0, -1]]

@@ -11,7 +11,7 @@ from sm_breaks.numerics.coefficients import Coefficients
 from sm_breaks.report.formats import Table
 from sm_breaks.simulation.hypothesis import HypothesisTest, pvalue_text
 
-_MOST_RANGES = 24
+_MOST_RANGES = 3
 
 
 def number(value: float, decimals: int = 4) -> str:
@@ -53,8 +53,8 @@ def set_text(dates: DateSet) -> str:
     """The ranges, or their span where there are too many to read."""
     if len(dates.intervals) <= _MOST_RANGES:
         return str(dates)
-    text = dates.to_dict()["intervals"]
-    return f"{len(dates)} dates in {len(text)} ranges, {text[0][0]} to {text[-1][1]}"
+    ends = dates.to_dict()["intervals"]
+    return f"{ends[0][0]} to {ends[-1][1]} ({len(dates)} dates in {len(ends)} ranges)"
 
 
 def dates_table(
