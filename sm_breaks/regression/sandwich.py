@@ -4,9 +4,11 @@ All work is in an orthonormal basis of the regressors, where the bread of the sa
 is the identity and a redundant regressor is a row of zeros.
 """
 
+import math
+
 import numpy as np
 
-from sm_breaks.numerics.jit import REORDER_SUMS, kernel
+from sm_breaks.numerics.jit import kernel
 from sm_breaks.numerics.linear import (
     add_multiple,
     back_substitute,
@@ -14,6 +16,7 @@ from sm_breaks.numerics.linear import (
     dot,
     orthonormalise,
 )
+from sm_breaks.numerics.long_run import automatic_weights, weighted_moments
 
 # How the variance of the scores is estimated. The first three are also the power of
 # 1 - leverage by which a squared residual is divided.
@@ -26,42 +29,12 @@ _ALWAYS_SUMMED = 160
 _BANDWIDTHS_SUMMED = 60
 
 
-@kernel(fastmath=REORDER_SUMS)
-def _spectral_weights(scores: np.ndarray, loadings: np.ndarray) -> np.ndarray:
-    """Quadratic-spectral weights at Andrews' (1991) AR(1) bandwidth.
-
-    His rule depends on the units of the regressors, which ``loadings`` restore.
-    """
-    nobs = scores.shape[1]
-    above, below = 0.0, 0.0
-    for j in range(len(loadings)):
-        series = np.zeros(nobs)
-        for i in range(len(scores)):
-            add_multiple(series, loadings[j, i], scores[i])
-        earlier, cross = dot(series[:-1], series), dot(series[1:], series)
-        root = cross / earlier if earlier > 0 else 0.0
-        spread = (dot(series[1:], series[1:]) - root * cross) ** 2
-        gap = max(abs(1 - root), 1e-6)
-        above += 4 * root**2 * spread / gap**8
-        below += spread / gap**4
-    bandwidth = 1.3221 * (nobs * above / below) ** 0.2 if below > 0 else 0.0
-    bandwidth = min(max(bandwidth, 1e-6), 1e3 * nobs)
-    weights = np.ones(
-        min(nobs, max(_ALWAYS_SUMMED, int(_BANDWIDTHS_SUMMED * bandwidth)))
-    )
-    step = 1.2 * np.pi / bandwidth
-    turn_cos, turn_sin = np.cos(step), np.sin(step)
-    cos, sin = 1.0, 0.0
-    for lag in range(1, len(weights)):
-        cos, sin = cos * turn_cos - sin * turn_sin, sin * turn_cos + cos * turn_sin
-        z = step * lag
-        weights[lag] = 3 * (sin - z * cos) / (z * z * z)
-    return weights
-
-
-@kernel(fastmath=REORDER_SUMS)
+@kernel
 def _prewhiten(scores: np.ndarray, whitener: np.ndarray) -> np.ndarray:
-    """The residuals of a VAR(1), whose matrix is subtracted from ``whitener``."""
+    """The T - 1 residuals of a VAR(1) fitted to the rows of ``scores`` by OLS.
+
+    Its matrix of slopes is subtracted from ``whitener``, in place.
+    """
     size, nobs = scores.shape
     factor, slopes = np.zeros((size, size)), np.zeros(size)
     for i in range(size):
@@ -81,26 +54,7 @@ def _prewhiten(scores: np.ndarray, whitener: np.ndarray) -> np.ndarray:
     return residuals
 
 
-@kernel(fastmath=REORDER_SUMS)
-def _weighted_moments(scores: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """The sum over all lags, of either sign, of weight times autocovariance."""
-    size, nobs = scores.shape
-    moments = np.zeros((size, size))
-    for i in range(size):
-        series, smooth = scores[i], np.zeros(nobs)
-        for lag in range(min(len(weights), nobs)):
-            weight = weights[lag] if lag else weights[0] / 2
-            later = smooth[lag:]
-            for t in range(nobs - lag):
-                later[t] += weight * series[t]
-        for j in range(size):
-            product = dot(smooth, scores[j])
-            moments[i, j] += product
-            moments[j, i] += product
-    return moments
-
-
-@kernel(fastmath=REORDER_SUMS)
+@kernel
 def score_variance(
     fit: np.ndarray, skipped: int, raw: np.ndarray, weights: np.ndarray, method: int
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -126,31 +80,36 @@ def score_variance(
         for t in range(nobs):
             free = 1.0
             for i in range(len(fit) - 1):
-                free -= fit[i, t] ** 2
+                free -= fit[i, t] * fit[i, t]
             free = max(free, 1e-12)
-            errors[t] /= free if method == HC3 else np.sqrt(free)
+            errors[t] /= free if method == HC3 else math.sqrt(free)
     scores = np.empty((size, nobs))
     for i in range(size):
         for t in range(nobs):
             scores[i, t] = fit[skipped + i, t] * errors[t]
     if method >= SPECTRAL:
-        loadings = np.empty((len(raw), size))
-        for j in range(len(raw)):
-            for i in range(size):
-                loadings[j, i] = dot(raw[j], fit[skipped + i])
         if method == PREWHITENED:
             scores = _prewhiten(scores, whitener)
-        weights = _spectral_weights(scores, loadings)
+        # Andrews' bandwidth depends on the units of the regressors, so restore them.
+        in_units = np.zeros((len(raw), scores.shape[1]))
+        for j in range(len(raw)):
+            for i in range(size):
+                add_multiple(in_units[j], dot(raw[j], fit[skipped + i]), scores[i])
+        weights = automatic_weights(in_units, _ALWAYS_SUMMED, _BANDWIDTHS_SUMMED)
         for lag in range(len(weights)):
             weights[lag] *= nobs / max(scores.shape[1] - size, 1)
-    return _weighted_moments(scores, weights), whitener
+    return weighted_moments(scores, weights), whitener
 
 
-@kernel(fastmath=REORDER_SUMS)
+@kernel
 def _whiten(
     vectors: np.ndarray, moments: np.ndarray, whitener: np.ndarray
 ) -> np.ndarray:
-    """Multiply the columns by the inverse root of a `score_variance`."""
+    """L^-1 A ``vectors``, for the J = LL' and A of `score_variance`.
+
+    A column's squared length is then its quadratic form in the inverse variance.
+    ``moments`` is overwritten by L.
+    """
     size = len(moments)
     for i in range(size):
         moments[i, i] += _LEAST_VARIANCE
@@ -167,7 +126,11 @@ def _whiten(
 
 @kernel
 def spread_out(rows: np.ndarray, q: int, edges: np.ndarray) -> np.ndarray:
-    """From rows (breaking, fixed, response): (fixed, breaking by regime, response)."""
+    """The design with breaks, for the observations from the first edge to the last.
+
+    ``rows`` are (q breaking, fixed, response). The result has the fixed rows, then q
+    rows for each regime that are zero outside it, then the response.
+    """
     p, regimes, first = len(rows) - q - 1, len(edges) - 1, edges[0]
     design = np.zeros((p + regimes * q + 1, edges[-1] - first))
     for c in range(p):
@@ -191,8 +154,10 @@ def robust_wald(
 ) -> np.ndarray:
     """The Wald statistic for equal regimes, at each row of regime edges.
 
-    It is the GLS distance of the unrestricted fit from the nearest restricted one.
-    ``raw`` is ``rows`` with the regressors in their own units.
+    With B the basis of the breaking part of the design and V the variance of B'u, it
+    is the least value over d of (B'y - B'X d)' V^-1 (B'y - B'X d): the GLS distance of
+    the fit with breaks from the nearest stable one. ``stacked`` holds B'X and B'y,
+    whitened. ``raw`` is ``rows`` with the regressors in their own units.
     """
     p, regimes = len(rows) - q - 1, partitions.shape[1] - 1
     # Regimes are estimated apart unless fixed regressors or given lags tie them.
@@ -220,7 +185,7 @@ def robust_wald(
     return statistics
 
 
-@kernel(fastmath=REORDER_SUMS)
+@kernel
 def partial_sum_statistics(
     rows: np.ndarray,
     raw: np.ndarray,
@@ -228,7 +193,11 @@ def partial_sum_statistics(
     weights: np.ndarray,
     method: int,
 ) -> np.ndarray:
-    """Nyblom's stability statistic in each segment, a row (start, stop)."""
+    """Nyblom's stability statistic in each segment, a row (start, stop).
+
+    With P the partial sums of regressor times residual in the segment's own fit, and V
+    the variance of their total, it is the mean over dates of P' V^-1 P.
+    """
     q = len(rows) - 1
     statistics = np.zeros(len(segments))
     for number in range(len(segments)):
