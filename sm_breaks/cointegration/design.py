@@ -9,11 +9,13 @@ import numpy as np
 
 from sm_breaks import _checks
 from sm_breaks.cointegration.terms import Terms, break_terms, seasonal_dummies
+from sm_breaks.numerics.candidates import candidate_dates, free_range
 
 MOST_UNKNOWN_BREAKS = 3
 DEFAULT_TRIM = 0.15
 # Two rows fix a regime's line, and a third leaves it a residual.
 FEWEST_ROWS = 3
+# Residual degrees of freedom to keep, beyond one for each series.
 _SPARE_ROWS = 3
 _SETS_IN_A_BATCH = 30_000
 
@@ -51,6 +53,11 @@ class Design:
         return self.known is None
 
     @property
+    def is_f_type(self) -> bool:
+        """Whether the number of breaks is searched for too."""
+        return len(self.counts) > 1
+
+    @property
     def gap(self) -> int:
         """The least distance between two dates of one set."""
         if self.grid is not None or self.known is not None:
@@ -69,8 +76,7 @@ class Design:
         """The breakpoints from which sets of ``n_breaks`` are made."""
         if (given := self.grid if self.known is None else self.known) is not None:
             return np.array(given, np.int64)
-        last = _checks.last_candidate(self.trim, self.length)
-        dates = np.arange(self.gap, min(last, self.length - 1) + 1)
+        dates = candidate_dates(self.trim, self.length)
         if n_breaks < MOST_UNKNOWN_BREAKS:
             return dates[:: self.stride]
         return np.intersect1d(dates, np.arange(1, 20) * self.length // 20)
@@ -78,9 +84,7 @@ class Design:
     def free_range(self, found: Sequence[int], i: int) -> np.ndarray:
         """The candidates for break ``i``, with the others where they are."""
         dates = self.candidates(len(found))
-        first = found[i - 1] + self.gap if i else 0
-        last = found[i + 1] - self.gap if i + 1 < len(found) else self.length
-        return dates[(dates >= first) & (dates <= last)]
+        return np.intersect1d(dates, free_range(found, i, dates, self.gap))
 
     def n_sets(self, n_breaks: int) -> int:
         if self.known is not None or not n_breaks:
@@ -89,6 +93,7 @@ class Design:
         if n_breaks == 1:
             return len(dates)
         following = np.searchsorted(dates, dates + self.gap)
+        # ways[i] counts the sets of 0, 1, ... breaks that start at date i or later.
         ways = np.ones(len(dates) + 1)
         for _ in range(n_breaks):
             ways = np.append(ways[following][::-1].cumsum()[::-1], 0.0)
@@ -122,8 +127,12 @@ class Design:
         breaks = n_breaks * (2 + self.impulses)
         return 2 + max(self.seasons - 1, 0) + dim * (self.lags + 1) + breaks
 
-    def operations(self, dim: int) -> float:
-        """Roughly the multiplications that one sample takes."""
+    def size(self, dim: int) -> float:
+        """How large the search is: the entries of its moments and of their factors.
+
+        The default number of draws follows it, so the formula is part of the method.
+        It is not a model of any kernel's speed, and must not be tuned to one.
+        """
         stable = self.n_regressors(dim, 0) - dim - 1
         total = 0.0
         for n_breaks in self.counts:

@@ -4,13 +4,17 @@ from typing import Any
 
 from sm_breaks import _checks
 from sm_breaks.base.model import refuse_unknown
-from sm_breaks.cointegration import regression, statistics
+from sm_breaks.cointegration.analysis import RankOptions
+from sm_breaks.cointegration.one_series import UnitRootAnalysis
 from sm_breaks.cointegration.results import (
     BreakCointegrationResults,
     BreakUnitRootResults,
 )
-from sm_breaks.cointegration.specification import RankModel, fit_options
+from sm_breaks.cointegration.specification import RankModel
+from sm_breaks.cointegration.statistics import FORMS
+from sm_breaks.cointegration.system import SystemAnalysis, SystemOptions
 from sm_breaks.data.sample import read_sample
+from sm_breaks.simulation.settings import Simulation
 
 
 class BreakUnitRoot(RankModel):
@@ -107,21 +111,6 @@ class BreakUnitRoot(RankModel):
             impulse=impulse,
         )
 
-    def _test_names(self, dating: Any) -> list[str]:
-        """The tests that this model has, the headline first."""
-        if dating is not None:
-            _checks.choice("dating", dating, ("hybrid", "sup"))
-        if not self._design(0).is_search:
-            return ["known_dates"]
-        if self.trend == "kinked" and self.n_breaks in (1, 2):
-            return ["at_hybrid_dates", "supremum"][:: -1 if dating == "sup" else 1]
-        if dating == "hybrid":
-            raise ValueError(
-                "dating='hybrid' is for one or two breaks in a kinked trend. Use "
-                "dating='sup', or pass known dates."
-            )
-        return ["supremum"]
-
     def fit(
         self,
         *,
@@ -155,30 +144,14 @@ class BreakUnitRoot(RankModel):
         BreakUnitRootResults
         """
         refuse_unknown(BreakUnitRoot.fit, unknown)
-        names = self._test_names(dating)
-        options = fit_options(form, n_sim, rng, n_jobs) | {"dating": dating}
-        levels, dated = statistics.standardised(self._series), None
-        if "at_hybrid_dates" in names:
-            found = statistics.hybrid_sets(levels, self._design(0))[0].tolist()
-            dated = regression.latest_exact(levels.T, self._design(0), found)
-        design, searches = self._with_lags(levels, dated), {}
-        for name in names:
-            where = design.at(dated) if dated and name == "at_hybrid_dates" else design
-            searches[name] = statistics.supremum(levels, where, form)._asdict()
-        breakpoints = searches[names[0]]["breakpoints"][0][0]
-        fit = regression.fit_at_known_dates(levels.T, design.at(breakpoints))
-        estimate = {
-            "lags": design.lags,
-            "nobs": design.n_rows,
-            "searches": searches,
-            "breakpoints": breakpoints,
-            "rho": fit.root,
-            "notes": self._fit_notes(fit),
-        }
-        results = BreakUnitRootResults(self, options, estimate)
-        for name in names:
-            results._null(name == "at_hybrid_dates").check_work()
-        return results
+        if dating is not None:
+            _checks.choice("dating", dating, ("hybrid", "sup"))
+        options = RankOptions(
+            _checks.choice("form", form, FORMS),
+            Simulation.read(n_sim, rng, n_jobs),
+            dating,
+        )
+        return BreakUnitRootResults._fit(UnitRootAnalysis(self, options))
 
 
 class BreakCointegration(RankModel):
@@ -310,17 +283,10 @@ class BreakCointegration(RankModel):
         refuse_unknown(BreakCointegration.fit, unknown)
         if dating is not None:
             _checks.choice("dating", dating, ["sup"])
-        options = fit_options(form, n_sim, rng, n_jobs)
-        options["alpha"] = _checks.level(alpha)
-        levels = statistics.standardised(self._series)
-        design = self._with_lags(levels, None)
-        estimate: dict[str, Any] = {"lags": design.lags, "nobs": design.n_rows}
-        results = BreakCointegrationResults(self, options, estimate)
-        results._null().check_work()
-        found = statistics.supremum(levels, design, form)
-        estimate["search"] = found._asdict()
-        fit = regression.fit_at_known_dates(
-            levels.T, design.at(found.breakpoints[0][0])
+        options = SystemOptions(
+            _checks.choice("form", form, FORMS),
+            Simulation.read(n_sim, rng, n_jobs),
+            dating,
+            _checks.level(alpha),
         )
-        estimate["notes"] = self._fit_notes(fit)
-        return results
+        return BreakCointegrationResults._fit(SystemAnalysis(self, options))

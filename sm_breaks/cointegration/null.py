@@ -1,6 +1,6 @@
 """The null distribution that belongs to one regression and one search."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -13,17 +13,17 @@ from sm_breaks.cointegration.samplers import PairedSampler, RankSampler, reporte
 from sm_breaks.cointegration.statistics import FORMS, KNOWN_VARIANCE, STATISTICS
 from sm_breaks.cointegration.tables import covers, look_up, table_plans
 from sm_breaks.cointegration.terms import TRENDS
-from sm_breaks.simulation import runs
 from sm_breaks.simulation.distribution import NullDistribution, blend, from_draws
+from sm_breaks.simulation.settings import Simulation, default_draws
 
 __all__ = ["Null", "kunitomo_sato", "table_plans"]
 
-# Without n_sim: the most draws whose operations stay under their limit.
-_DEFAULT_DRAWS = ((9_999, 4e9), (4_999, 5e10), (1_999, np.inf))
+# The default draws by `RankSampler.size`, fewer for a larger search.
+_DRAWS = ((4e9 / 9_999, 9_999), (5e10 / 4_999, 4_999), (np.inf, 1_999))
 # Paired draws differ by O(1/sqrt(T)), so longer samples need fewer of them.
 _PAIRED_VALUES, _FEWEST_PAIRS = 120_000, 50
-_PAIRED_OPERATIONS = 2e9
-_FEWEST_PAIRED_DATES = 15
+# Their dates are thinned until all the pairs have this size, or only so many are left.
+_PAIRED_SIZE, _FEWEST_PAIRED_DATES = 2e9, 15
 
 
 @dataclass(frozen=True)
@@ -34,41 +34,36 @@ class Null:
     dims: tuple[int, ...]
     form: str
     hybrid: bool = False
-    n_sim: int | None = None
-    seed: int = runs.DEFAULT_SEED
-    n_jobs: int | None = None
+    simulation: Simulation = field(default_factory=Simulation)
     step_roots: tuple[float, ...] = ()
 
     @property
     def _forms(self) -> tuple[str, ...]:
         return FORMS if self.form in FORMS else (self.form,)
 
-    def _dims(self, tabulated: bool) -> tuple[int, ...]:
-        return tuple(
-            dim
-            for dim in self.dims
-            if tabulated == (not self.n_sim and covers(self.design, dim, self.form))
-        )
+    def is_tabulated(self, dim: int) -> bool:
+        return not self.simulation.n_sim and covers(self.design, dim, self.form)
 
-    def _simulation(self) -> tuple[RankSampler, int]:
-        sampler = RankSampler(
+    def _dims(self, tabulated: bool) -> tuple[int, ...]:
+        return tuple(dim for dim in self.dims if self.is_tabulated(dim) == tabulated)
+
+    @property
+    def _sampler(self) -> RankSampler:
+        """For the numbers of unit roots that have no table."""
+        return RankSampler(
             self.design, self._dims(False), self._forms, self.hybrid, self.step_roots
         )
-        work = sampler.operations
-        affordable = (n for n, limit in _DEFAULT_DRAWS if n * work <= limit)
-        return sampler, self.n_sim or next(affordable)
 
     def check_work(self) -> None:
+        """Refuse at once a simulation that would be refused when it is needed."""
         if self._dims(False):
-            sampler, draws = self._simulation()
+            size = self._sampler.size
+            draws = self.simulation.n_sim or default_draws(size, _DRAWS)
             _checks.within_work_limit(
-                sampler.operations * draws,
+                size * draws,
                 f"Simulating this search {draws:,} times",
                 "Lower n_sim, pass a grid, or use a search that has tables",
             )
-
-    def _draws(self, sampler: RankSampler, n_sim: int) -> np.ndarray:
-        return runs.simulate(sampler, n_sim, self.seed, self.n_jobs)
 
     def _pick(self, draws: np.ndarray, dims: tuple[int, ...], dim: int) -> np.ndarray:
         return reported(draws, dims)[:, dims.index(dim), self._forms.index(self.form)]
@@ -83,17 +78,19 @@ class Null:
         n_pairs = max(_PAIRED_VALUES // design.length, _FEWEST_PAIRS)
         sampler = PairedSampler(design, dims, self._forms, self.hybrid, self.step_roots)
         widest = len(design.candidates(1)) // _FEWEST_PAIRED_DATES
-        while (
-            sampler.operations * n_pairs > _PAIRED_OPERATIONS and design.stride < widest
-        ):
+        while sampler.size * n_pairs > _PAIRED_SIZE and design.stride < widest:
             design = replace(design, stride=min(2 * design.stride, widest))
             sampler = replace(sampler, design=design)
-        draws = self._draws(sampler, n_pairs)
+        draws = self.simulation.draws(sampler, n_pairs)
         own, plain = (self._pick(draws[..., i], dims, dim).mean(axis=0) for i in (0, 1))
         return own / plain
 
     def _stationary_factor(self, dim: int, rank: int) -> float:
-        """Bartlett's factor for the lags of the ``rank`` stationary combinations."""
+        """Bartlett's factor for the lags of the ``rank`` stationary combinations.
+
+        The simulation has only the unit roots, so it lacks ``rank * lags`` regressors.
+        The factor is the residual degrees of freedom without them over those with.
+        """
         design, n_breaks = self.design, max(self.design.counts)
         tested = dim + 1 + n_breaks
         share = {"lm": 0.0, "wald": 1.0}.get(self.form, 0.5)
@@ -105,13 +102,14 @@ class Null:
         """With ``dim`` unit roots, in a system that has ``rank`` more series."""
         design, column = self.design, STATISTICS.index(statistic)
         factor = self._stationary_factor(dim, rank)
-        if dim in self._dims(True):
+        if self.is_tabulated(dim):
             found = look_up(design, self.hybrid, dim, self.form, statistic)
             if design.lags or design.seasons:
                 factor *= self._lag_factors(dim)[column]
         else:
-            sampler, n_sim = self._simulation()
-            draws = self._pick(self._draws(sampler, n_sim), sampler.dims, dim)
+            sampler = self._sampler
+            draws = self.simulation.draws(sampler, default_draws(sampler.size, _DRAWS))
+            draws = self._pick(draws, sampler.dims, dim)
             found = from_draws(draws[:, column], f"simulation at T = {design.length}")
         if factor == 1:
             return found
@@ -236,9 +234,7 @@ def kunitomo_sato(
         design,
         (dim,),
         _checks.choice("form", form, (KNOWN_VARIANCE, *FORMS)),
-        n_sim=runs.draws_setting(n_sim),
-        seed=runs.seed_from(rng),
-        n_jobs=runs.jobs_setting(n_jobs),
+        simulation=Simulation.read(n_sim, rng, n_jobs),
     )
     null.check_work()
     return null.distribution(dim, statistic)

@@ -1,62 +1,64 @@
 """The figure of a rank test."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from sm_breaks.cointegration import regression, statistics
+from sm_breaks.cointegration.analysis import Profile, RankAnalysis
 from sm_breaks.cointegration.report import FORM_NAMES
 from sm_breaks.report import plots
+from sm_breaks.report.escape import figure_text
 from sm_breaks.report.tables import percent
 
-if TYPE_CHECKING:
-    from sm_breaks.cointegration.findings import RankResults
 
-
-def _draw_search(ax: Any, x: np.ndarray, results: "RankResults", alpha: float) -> None:
-    """The trace statistic as each date moves, with the others at the supremum."""
-    design, levels, form = results._design, results._levels, results._options["form"]
-    rank, found = results._searched()
-    dim, divisor = len(levels) - rank, 1
-    if len(design.counts) > 1:
-        divisor = statistics.degrees_of_freedom(np.array(dim), len(found))[0]
-    for i in range(len(found)):
-        dates = design.free_range(found, i)
-        sets = np.tile(found, (len(dates), 1))
-        sets[:, i] = dates
-        roots = statistics.roots_at(levels, design, sets)
-        values = statistics.from_roots(roots, design.n_rows, form)[:, 0, rank] / divisor
+def _draw_profile(
+    ax: Any, x: np.ndarray, analysis: RankAnalysis, profile: Profile, alpha: float
+) -> None:
+    found = profile.breakpoints
+    for i, (dates, values) in enumerate(
+        zip(profile.dates, profile.values, strict=True)
+    ):
         marker = "o" if len(dates) < 20 else None
         ax.plot(x[dates - 1], values, color=plots.FIT, lw=1.2, marker=marker, ms=3)
         name = None if i else "Supremum"
         ax.plot(x[found[i] - 1], values.max(), "D", color=plots.FIT, ms=5, label=name)
-    critical = results._null().distribution(dim, "trace", rank).ppf(1 - alpha)
     label = f"{percent(alpha)} critical value"
-    ax.axhline(critical, color=plots.DATA, linestyle=":", linewidth=1.2, label=label)
+    ax.axhline(profile.critical_value, color=plots.DATA, ls=":", lw=1.2, label=label)
     ax.margins(y=0.1)
-    ax.set_ylabel(FORM_NAMES[form])
-    plots.mark_breaks(ax, x, results.breakpoints, legend=False)
-    what = "The statistic" if len(levels) == 1 else f"The trace test of rank {rank}"
-    held = ", with the other breaks at the supremum" * (len(found) > 1)
+    ax.set_ylabel(FORM_NAMES[analysis.options.form])
+    plots.mark_breaks(ax, x, analysis.breakpoints, legend=False)
+    is_system = len(analysis.sample.endog_names) > 1
+    what = f"The trace test of rank {profile.rank}" if is_system else "The statistic"
+    held = ", with the other breaks at the supremum" if len(found) > 1 else ""
     plots.finish(ax, f"{what} at each date{held}")
 
 
 def plot_rank_test(
-    results: "RankResults", alpha: float, fig: Any, figsize: tuple[float, float] | None
+    analysis: RankAnalysis,
+    title: str,
+    alpha: float,
+    ax: Any,
+    fig: Any,
+    figsize: tuple[float, float] | None,
 ) -> Any:
-    sample, series = results._sample, results.specification._series
-    design, found = results._design, results.breakpoints
-    has_search = design.is_search and bool(results._searched()[1])
-    dim = series.shape[1]
-    heights = [2.2 if dim == 1 else 1.0] * dim + [1.0] * has_search
-    fig, axes = plots.panels(heights, fig, figsize)
-    x = plots.positions(sample.index)
-    trends = regression.trend_in_levels(series, design.at(found))
-    for j, name in enumerate(sample.endog_names):
-        plots.draw_series(axes[j], x, series[:, j], name)
-        plots.draw_fit(axes[j], x, trends[:, j], found, "Least-squares trend")
-        plots.mark_breaks(axes[j], x, found)
-    plots.finish(axes[0], results._verdict(alpha))
-    if has_search:
-        _draw_search(axes[-1], x, results, alpha)
+    names, found = analysis.sample.endog_names, analysis.breakpoints
+    profile = analysis.profile(alpha) if ax is None else None
+    heights = [2.2] if len(names) == 1 else [1.0] * len(names)
+    if profile:
+        heights.append(1.0)
+    fig, axes = plots.panels(heights, fig, figsize, ax=ax)
+    x, series = plots.positions(analysis.sample.index), analysis.series
+    if ax is not None and len(names) > 1:
+        for name, values in zip(names, series.T, strict=True):
+            ax.plot(x, values, linewidth=0.9, label=figure_text(name))
+        plots.mark_breaks(ax, x, found)
+    else:
+        trends = analysis.trends
+        for j, name in enumerate(names):
+            plots.draw_series(axes[j], x, series[:, j], name)
+            plots.draw_fit(axes[j], x, trends[:, j], found, "Least-squares trend")
+            plots.mark_breaks(axes[j], x, found)
+    plots.finish(axes[0], title)
+    if profile:
+        _draw_profile(axes[-1], x, analysis, profile, alpha)
     return fig

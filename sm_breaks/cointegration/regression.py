@@ -8,12 +8,16 @@ import numpy as np
 
 from sm_breaks.cointegration.design import Design
 from sm_breaks.data.sample import first_redundant
-from sm_breaks.numerics.autoregression import schwert_lags
+from sm_breaks.numerics.exact import is_exact, latest_exact
+from sm_breaks.numerics.lags import order_by_criterion, schwert_lags
 
-CRITERIA = ("bic", "aic", "hqic")
 # Below this share of a column's norm, the moments cannot tell a residual from zero.
+# They hold squares, so this is wider than what `is_exact` allows least squares.
 _EXACT = 1e-6
+# By default each lagged difference in an equation needs this many rows.
 _ROWS_PER_LAG_TERM = 4
+# Roots of the differences below the first barely move the null distribution, and the
+# second keeps the simulated differences stationary. The third is their rounding.
 _HARMLESS_ROOT, _LARGEST_ROOT, _ROOT_STEP = 0.45, 0.96, 0.04
 
 
@@ -84,11 +88,9 @@ def choose_lags(series: np.ndarray, design: Design, ic: str) -> int:
     first = blocks.deterministic.shape[1] + dim
     # With a floor under the residuals, exact fits tie and the fewest lags win.
     floor = _EXACT**2 * np.diag(blocks.steps.var(axis=0) * n)
-    lags = np.arange(design.lags + 1)
-    left = [triangle[first + dim * lag :] for lag in lags]
-    fit = np.linalg.slogdet([rows.T @ rows + floor for rows in left])[1]
-    penalty = {"aic": 2.0, "bic": np.log(n), "hqic": 2 * np.log(np.log(n))}[ic]
-    return int(np.argmin(fit + penalty * lags * dim**2 / n))
+    left = [triangle[first + dim * lag :] for lag in range(design.lags + 1)]
+    log_dets = np.linalg.slogdet([rows.T @ rows + floor for rows in left])[1]
+    return int(order_by_criterion(log_dets, n, ic, per_lag=dim**2))
 
 
 def step_roots(series: np.ndarray, design: Design) -> tuple[float, ...]:
@@ -127,8 +129,8 @@ def fit_at_known_dates(series: np.ndarray, design: Design) -> Fit:
     regressors /= norms
     scaled = np.linalg.lstsq(regressors, blocks.steps, rcond=1e-11)[0]
     smallest = np.linalg.svd(blocks.steps - regressors @ scaled, compute_uv=False)[-1]
-    is_exact = smallest <= 3 * _EXACT * np.linalg.norm(blocks.steps)
-    return Fit(float(1 + scaled[0, 0] / norms[0]), bool(is_exact))
+    exact = smallest <= 3 * _EXACT * np.linalg.norm(blocks.steps)
+    return Fit(float(1 + scaled[0, 0] / norms[0]), bool(exact))
 
 
 def trend_in_levels(series: np.ndarray, design: Design) -> np.ndarray:
@@ -141,15 +143,13 @@ def trend_in_levels(series: np.ndarray, design: Design) -> np.ndarray:
     return basis @ (basis.T @ series)
 
 
-def latest_exact(series: np.ndarray, design: Design, found: list[int]) -> list[int]:
-    """The corner of a noiseless kink lies on both lines: it ends the old regime."""
-    bends = np.abs(np.diff(series, 2, axis=0))
-    if np.count_nonzero(bends > _EXACT * bends.max()) > 2 * len(found):
-        return found
-    for i in reversed(range(len(found))):
-        later = [*found[:i], found[i] + 1, *found[i + 1 :]]
-        if later[i] in design.free_range(found, i):
-            left = series - trend_in_levels(series, design.at(later))
-            if np.abs(left).max() < _EXACT**2 * np.abs(series).max():
-                found = later
-    return found
+def latest_if_exact(series: np.ndarray, design: Design, found: list[int]) -> list[int]:
+    """`latest_exact` for one series and the design's candidates."""
+    candidates = design.candidates(len(found))
+
+    def fits_exactly(dates: list[int]) -> bool:
+        if not np.isin(dates, candidates).all():
+            return False
+        return is_exact(series - trend_in_levels(series, design.at(dates)), series)
+
+    return latest_exact(found, candidates, design.gap, fits_exactly)

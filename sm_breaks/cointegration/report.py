@@ -1,252 +1,184 @@
-"""The summaries of the two rank tests, and what they warn of."""
+"""The summaries of the two rank tests."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING
-
-from sm_breaks.cointegration import statistics
+from sm_breaks.cointegration.analysis import RankAnalysis
 from sm_breaks.cointegration.design import MOST_UNKNOWN_BREAKS
+from sm_breaks.cointegration.one_series import HYBRID, UnitRootAnalysis
+from sm_breaks.cointegration.system import SystemAnalysis, name_of
 from sm_breaks.report import tables
 from sm_breaks.report.formats import Table
 from sm_breaks.report.summary import Report
 from sm_breaks.simulation.hypothesis import HypothesisTest, pvalue_phrase
 
-if TYPE_CHECKING:
-    from sm_breaks.cointegration.findings import RankResults
-    from sm_breaks.cointegration.results import (
-        BreakCointegrationResults,
-        BreakUnitRootResults,
-    )
-
 FORM_NAMES = {"lr": "LR", "wald": "Wald", "lm": "LM"}
 _TEST_LABELS = {
     "known_dates": "Known dates",
-    "at_hybrid_dates": "Hybrid dates",
+    HYBRID: "Hybrid dates",
     "supremum": "Supremum",
 }
 
 
-def _labels(results: "RankResults", breakpoints: list[int]) -> list[str]:
-    return [results._sample.label(count - 1) for count in breakpoints]
+def _labels(analysis: RankAnalysis, breakpoints: list[int]) -> list[str]:
+    return [analysis.sample.label(count - 1) for count in breakpoints]
 
 
-def _breaks_text(results: "RankResults") -> str:
-    model, design = results.specification, results._design
+def _breaks_text(analysis: RankAnalysis) -> str:
+    model, design = analysis.model, analysis.design
     if not design.is_search:
         return f"{len(design.known)} known" if design.known else "none"
-    count = f"up to {model.max_breaks}" if len(design.counts) > 1 else model.n_breaks
+    count = f"up to {model.max_breaks}" if design.is_f_type else model.n_breaks
     among = f"trim {model.trim:g}" if design.grid is None else "on a grid"
     return f"{count} unknown, {among}"
 
 
-def _facts(results: "RankResults") -> list[tuple[str, str]]:
-    model, design = results.specification, results._design
-    form = FORM_NAMES[results._options["form"]] + ", F-type" * (len(design.counts) > 1)
-    chosen = f", by {model.ic.upper()}" * (model.lags is None)
-    dummies = [f"{design.seasons} seasons"] * bool(design.seasons)
-    dummies += ["impulses"] * design.impulse
+def _facts(analysis: RankAnalysis) -> list[tuple[str, str]]:
+    model, design = analysis.model, analysis.design
+    form = FORM_NAMES[analysis.options.form]
+    chosen = f", by {model.ic.upper()}" if model.lags is None else ""
+    dummies = [f"{design.seasons} seasons"] if design.seasons else []
+    if design.impulse:
+        dummies.append("impulses")
     return [
-        *tables.sample_facts(results._sample),
-        ("Statistic", form),
+        *tables.sample_facts(analysis.sample),
+        ("Statistic", f"{form}, F-type" if design.is_f_type else form),
         ("Trend", model.trend if max(design.counts) else "linear"),
-        ("Breaks", _breaks_text(results)),
-        ("Lags", f"{results.lags}{chosen}"),
+        ("Breaks", _breaks_text(analysis)),
+        ("Lags", f"{design.lags}{chosen}"),
         ("Dummies", ", ".join(dummies) or "none"),
     ]
 
 
 def _tests_table(
-    results: "RankResults",
+    analysis: RankAnalysis,
     heading: str,
     rows: dict[str, tuple[HypothesisTest, list[int]]],
 ) -> Table:
     """The usual table of tests, with each one's own dates after a search."""
     usual = tables.tests_table({label: test for label, (test, _) in rows.items()})
     header = [heading, *usual.header[1:]]
-    if not results._design.is_search:
+    if not analysis.design.is_search:
         return Table(header, usual.rows)
     dated = [
-        [*row, ", ".join(_labels(results, found)) or "none"]
+        [*row, ", ".join(_labels(analysis, found)) or "none"]
         for row, (_, found) in zip(usual.rows, rows.values(), strict=True)
     ]
     return Table([*header[:3], "10%", "5%", "1%", "Breaks after"], dated)
 
 
-def _search_notes(results: "RankResults") -> list[str]:
-    design, found = results._design, results.breakpoints.tolist()
-    if not design.is_search:
-        return []
-    notes, remedy = [], "wider grid" if design.grid else "smaller trim"
-    outermost = [
-        count
-        for i, count in enumerate(found)
-        if count in design.free_range(found, i)[[0, -1]]
-    ]
-    if outermost:
-        notes.append(
-            f"A break lies on the edge of the dates searched (after "
-            f"{tables.listed(_labels(results, outermost))}), so the real one may lie "
-            f"beyond it. Try a {remedy}."
-        )
-    if max(design.counts) == MOST_UNKNOWN_BREAKS and design.grid is None:
+def _method_notes(analysis: RankAnalysis) -> list[str]:
+    design, notes = analysis.design, []
+    if (
+        design.is_search
+        and max(design.counts) == MOST_UNKNOWN_BREAKS
+        and not design.grid
+    ):
         notes.append("Three breaks were searched on twentieths of the sample.")
-    if len(design.counts) > 1:
+    if design.is_f_type:
         notes.append(
             "The number of breaks shown is the least favourable to the null, and no "
             "estimate: for that, use BrokenTrend(series, n_breaks='sequential')."
         )
+    same = ""
+    if max(design.counts):
+        same = f", for the same {'search' if design.is_search else 'dates'}"
+    notes.append(
+        f"P-values from the {analysis.headline_test.source}{same}. The regression has "
+        f"{design.n_rows} rows; a statistic above its critical value rejects."
+    )
     return notes
 
 
-def _source_note(results: "RankResults") -> str:
-    same = "search" if results._design.is_search else "dates"
-    same = f", for the same {same}" * bool(max(results._design.counts))
-    return (
-        f"P-values from the {results.break_test.source}{same}. The regression has "
-        f"{results.nobs} rows; a statistic above its critical value rejects."
-    )
+def unit_root_verdict(analysis: UnitRootAnalysis, alpha: float) -> str:
+    """The finding in a few words."""
+    test = analysis.headline_test
+    outcome = "rejected" if test.pvalue <= alpha else "not rejected"
+    return f"Unit root {outcome} ({pvalue_phrase(test)})"
 
 
-def _unit_root_conclusion(results: "BreakUnitRootResults", alpha: float) -> str:
-    level = (
-        f"at the {tables.percent(alpha)} level ({pvalue_phrase(results.break_test)})"
-    )
-    dates = tables.listed(_labels(results, results.breakpoints.tolist()))
-    if results.pvalue > alpha:
-        breaks = "a break" if results.n_breaks == 1 else "breaks"
-        allowing = f", allowing for {breaks} after {dates}" * bool(dates)
+def unit_root_conclusion(analysis: UnitRootAnalysis, alpha: float) -> str:
+    test, found = analysis.headline_test, analysis.breakpoints
+    level = f"at the {tables.percent(alpha)} level ({pvalue_phrase(test)})"
+    dates = tables.listed(_labels(analysis, found))
+    if test.pvalue > alpha:
+        breaks = "a break" if len(found) == 1 else "breaks"
+        allowing = f", allowing for {breaks} after {dates}" if found else ""
         return f"A unit root is not rejected {level}{allowing}."
-    if results.rho >= 1:
+    if analysis.estimate.rho >= 1:
         return (
             f"A unit root is rejected {level}, but not in favour of stationarity: the "
             "series is explosive, or its trend bends more than the model allows."
         )
-    trend = f"a trend that breaks after {dates}" if dates else "a linear trend"
+    trend = f"a trend that breaks after {dates}" if found else "a linear trend"
     return f"A unit root is rejected {level}: the series reverts to {trend}."
 
 
-def _disagreement(results: "BreakUnitRootResults", alpha: float) -> list[str]:
-    rejects = {name: test.pvalue <= alpha for name, test in results.tests.items()}
-    if rejects == {"supremum": True}:
-        return [
-            "The supremum's null allows no break, so a unit root whose drift changes "
-            "is rejected too. Confirm it with known dates (break_dates=), or with one "
-            "or two kinked breaks, which are tested at the hybrid dates."
-        ]
-    if len(set(rejects.values())) == 1:
-        return []
-    if rejects["supremum"]:
-        return [
-            "The two tests disagree. The supremum's null allows no break, so it also "
-            "rejects a unit root whose drift changes. The test at the hybrid dates "
-            "allows for that: go by it, and keep the unit root."
-        ]
-    return [
-        "The two tests disagree. The supremum pays for its search with a higher "
-        "critical value, and so misses more. The test at the hybrid dates is valid "
-        "by itself: go by it, but take the rejection as a narrow one."
-    ]
-
-
-def _jump_note(results: "BreakUnitRootResults", alpha: float) -> list[str]:
-    """A jump in a random walk looks like one sudden return to the new trend."""
-    design = replace(results._design.at(results.breakpoints), impulse=True)
-    comparable = results.n_breaks and len(results._design.counts) == 1
-    if results.pvalue > alpha or results._design.impulse or not comparable:
-        return []
-    if design.shortfall(1):
-        return []
-    without = statistics.supremum(results._levels, design, results._options["form"])
-    if without.values[0][0] >= min(results.statistic, results.critical_values[0.1]):
-        return []
-    return [
-        "The rejection leans on the first row(s) after the break: without them the "
-        f"statistic is {without.values[0][0]:.1f}. A unit root with a jump in level "
-        "would do the same, so check with impulse=True."
-    ]
-
-
-def unit_root_report(results: "BreakUnitRootResults", alpha: float) -> Report:
-    rows = {
-        _TEST_LABELS[name] if max(results._design.counts) else "No break": (
-            test,
-            results._breakpoints_of(name),
-        )
-        for name, test in results.tests.items()
-    }
+def unit_root_report(analysis: UnitRootAnalysis, alpha: float) -> Report:
+    rows = {}
+    for name, test in analysis.tests.items():
+        label = _TEST_LABELS[name] if max(analysis.design.counts) else "No break"
+        rows[label] = test, analysis.breakpoints_of(name)
     return Report(
         "Unit Root Test with Trend Breaks",
-        [*_facts(results), ("Estimated root", f"{results.rho:.3f}")],
-        _unit_root_conclusion(results, alpha),
+        [*_facts(analysis), ("Estimated root", f"{analysis.estimate.rho:.3f}")],
+        unit_root_conclusion(analysis, alpha),
         [
-            tables.dates_table(results._sample, results.breakpoints),
-            _tests_table(results, "Test", rows),
+            tables.dates_table(analysis.sample, analysis.breakpoints),
+            _tests_table(analysis, "Test", rows),
         ],
-        [
-            *results._notes,
-            *_disagreement(results, alpha),
-            *_jump_note(results, alpha),
-            *_search_notes(results),
-            _source_note(results),
-        ],
+        _method_notes(analysis),
     )
 
 
-def _rank_conclusion(results: "BreakCointegrationResults", alpha: float) -> str:
-    rank, dim = results._rank_at(alpha), len(results._ranks)
+def _counted(count: int, thing: str) -> str:
+    return f"{count} {thing}{'s' if count > 1 else ''}"
+
+
+def system_verdict(analysis: SystemAnalysis, alpha: float) -> str:
+    """The finding in a few words."""
+    rank = analysis.rank_at(alpha)
+    return f"Cointegrating rank {rank} at the {tables.percent(alpha)} level"
+
+
+def system_conclusion(analysis: SystemAnalysis, alpha: float) -> str:
+    rank, dim = analysis.rank_at(alpha), len(analysis.null_ranks)
     if rank == 0:
         meaning = "there is no evidence of cointegration"
     elif rank == dim:
         meaning = "every series is stationary around its trend"
     else:
         meaning = (
-            f"{rank} cointegrating relation{'s' * (rank > 1)} and {dim - rank} common "
-            f"stochastic trend{'s' * (dim - rank > 1)}"
+            f"{_counted(rank, 'cointegrating relation')} and "
+            f"{_counted(dim - rank, 'common stochastic trend')}"
         )
     level = tables.percent(alpha)
     return f"The trace tests select rank {rank} at the {level} level: {meaning}."
 
 
-def _rank_notes(results: "BreakCointegrationResults", alpha: float) -> list[str]:
-    notes, rank = [], results._rank_at(alpha)
-    if results._design.is_search:
-        example = _labels(results, [results._sample.nobs // 2])
-        notes.append(
-            "The supremum's null allows no break, so a real kink in a trend makes it "
-            "reject too often and overstate the rank. If the trends do break, pass "
-            f"known dates, written like BreakCointegration(data, break_dates={example}"
-            "). Take them from history or from BrokenTrend: the dates above are those "
-            "that favour rejection."
+def _rank_table(analysis: SystemAnalysis, heading: str, statistic: str) -> Table:
+    rows = {
+        f"r = {rank}": (
+            analysis.test(name_of(statistic, rank)),
+            analysis.estimate.search.dates(statistic, rank),
         )
-    if (by_max := results._rank_at(alpha, "max_eig")) != rank:
-        notes.append(f"The maximum-eigenvalue tests would select rank {by_max}.")
-    if rank != results.rank:
+        for rank in analysis.null_ranks
+    }
+    return _tests_table(analysis, heading, rows)
+
+
+def system_report(analysis: SystemAnalysis, alpha: float) -> Report:
+    notes = []
+    if analysis.rank_at(alpha) != analysis.rank:
         notes.append(
             f"The rank, the dates and vecm() follow the fit's "
-            f"alpha={results._options['alpha']:g}, which selects rank {results.rank}."
-        )
-    return notes
-
-
-def cointegration_report(results: "BreakCointegrationResults", alpha: float) -> Report:
-    by_statistic: dict[str, dict[str, tuple[HypothesisTest, list[int]]]] = {}
-    for name, (statistic, rank) in results._cases().items():
-        by_statistic.setdefault(statistic, {})[f"r = {rank}"] = (
-            results.tests[name],
-            results._found("breakpoints", statistic, rank),
+            f"alpha={analysis.options.alpha:g}, which selects rank {analysis.rank}."
         )
     return Report(
         "Cointegration Test with Trend Breaks",
-        _facts(results),
-        _rank_conclusion(results, alpha),
+        _facts(analysis),
+        system_conclusion(analysis, alpha),
         [
-            tables.dates_table(results._sample, results.breakpoints),
-            _tests_table(results, "Trace", by_statistic["trace"]),
-            _tests_table(results, "Max. eig.", by_statistic["max"]),
+            tables.dates_table(analysis.sample, analysis.breakpoints),
+            _rank_table(analysis, "Trace", "trace"),
+            _rank_table(analysis, "Max. eig.", "max"),
         ],
-        [
-            *results._notes,
-            *_rank_notes(results, alpha),
-            *_search_notes(results),
-            _source_note(results),
-        ],
+        [*notes, *_method_notes(analysis)],
     )

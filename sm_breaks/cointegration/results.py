@@ -1,31 +1,117 @@
 """The results of `BreakUnitRoot` and `BreakCointegration`."""
 
-from typing import Any
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from sm_breaks import _checks
+from sm_breaks.base.results import BreakResults
 from sm_breaks.cointegration import report, vecm
-from sm_breaks.cointegration.findings import RankResults
-from sm_breaks.cointegration.statistics import STATISTICS
+from sm_breaks.cointegration.analysis import RankAnalysis
+from sm_breaks.cointegration.one_series import UnitRootAnalysis
+from sm_breaks.cointegration.plots import plot_rank_test
+from sm_breaks.cointegration.system import SystemAnalysis, name_of
 from sm_breaks.data.dateset import DateSet
 from sm_breaks.report.summary import Report
-from sm_breaks.simulation.hypothesis import (
-    HypothesisTest,
-    hypothesis_test,
-    pvalue_phrase,
-)
 
-_NULLS = {
-    "known_dates": "a unit root, with a drift that may change at the known dates",
-    "at_hybrid_dates": "a unit root, with a drift that may change",
-    "supremum": "a unit root, with no break",
-}
-_STEMS = {"trace": "trace", "max": "max_eig"}
+if TYPE_CHECKING:
+    from statsmodels.tsa.vector_ar.vecm import VECMResults
+
+_AnalysisT = TypeVar("_AnalysisT", bound=RankAnalysis)
 
 
-class BreakUnitRootResults(RankResults):
+class RankResults(BreakResults[_AnalysisT]):
+    """The lags, the headline test and the regimes of either model."""
+
+    @property
+    def lags(self) -> int:
+        """The number of lagged differences, given or chosen."""
+        return self._analysis.estimate.lags
+
+    @property
+    def nobs(self) -> int:
+        """The rows of the regression: the observations less ``lags + 1``."""
+        return self._analysis.estimate.nobs
+
+    @property
+    def statistic(self) -> float:
+        """The statistic of the headline test."""
+        return self.break_test.statistic
+
+    @property
+    def pvalue(self) -> float:
+        """The p-value of the headline test."""
+        return self.break_test.pvalue
+
+    @property
+    def critical_values(self) -> pd.Series:
+        """The critical values of the headline test, by level."""
+        return self.break_test.critical_values.copy()
+
+    @property
+    def regimes(self) -> pd.DataFrame:
+        """Each regime's start, end, nobs and drift, with its standard error.
+
+        The drift is the mean difference inside the regime. Its standard error allows
+        for autocorrelation, and takes the dates as known and the unit root as true.
+        With several series, the columns start with the series' names.
+        """
+        return self._analysis.regimes.copy()
+
+    def conf_set(self, alpha: float = 0.05) -> tuple[DateSet, ...]:
+        """A confidence set for each break date. A known date is its own set.
+
+        Hybrid dates get the sets of `BrokenTrend`. The dates of a supremum are those
+        least favourable to the null. They do not estimate the breaks, so asking for
+        their sets raises a ValueError.
+        """
+        return self._analysis.date_sets(_checks.level(alpha))
+
+    def plot(
+        self,
+        alpha: float = 0.05,
+        *,
+        ax: Any = None,
+        fig: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Any:
+        """Plot each series with its broken trend, over the statistic at each date.
+
+        Parameters
+        ----------
+        alpha : float
+            The level of the conclusion and of the critical line.
+        ax : Axes, optional
+            Draw the series alone, on these axes.
+        fig : Figure, optional
+            An empty figure to draw on.
+        figsize : tuple, optional
+            The size of a new figure, in inches.
+
+        Returns
+        -------
+        Figure
+        """
+        alpha = _checks.level(alpha)
+        title = self._verdict(alpha)
+        return plot_rank_test(self._analysis, title, alpha, ax, fig, figsize)
+
+    @abstractmethod
+    def _verdict(self, alpha: float) -> str:
+        """The plot's title: the finding in a few words."""
+
+    def _details(self) -> dict[str, Any]:
+        return {
+            "lags": self.lags,
+            "statistic": self.statistic,
+            "pvalue": self.pvalue,
+            "regimes": self.regimes,
+        }
+
+
+class BreakUnitRootResults(RankResults[UnitRootAnalysis]):
     """A unit-root test with trend breaks.
 
     Attributes
@@ -41,65 +127,31 @@ class BreakUnitRootResults(RankResults):
         The lagged differences, and the rows that they leave to the regression.
     """
 
+    _analysis_type = UnitRootAnalysis
+
     @property
     def rho(self) -> float:
         """The sum of the autoregressive coefficients around the broken trend.
 
         It is biased downwards, and the more so when the dates were searched for.
         """
-        return self._estimate["rho"]
-
-    def _test_names(self) -> list[str]:
-        return list(self._estimate["searches"])
-
-    def _breakpoints_of(self, name: str) -> list[int]:
-        return self._estimate["searches"][name]["breakpoints"][0][0]
-
-    def _test(self, name: str) -> HypothesisTest:
-        broken = self._design.counts != (0,)
-        return hypothesis_test(
-            self._estimate["searches"][name]["values"][0][0],
-            self._null(name == "at_hybrid_dates").distribution(1, "trace"),
-            null=_NULLS[name if broken else "supremum"],
-            alternative=f"stationary around a {'broken' if broken else 'linear'} trend",
-        )
-
-    def conf_set(self, alpha: float = 0.05) -> tuple[DateSet, ...]:
-        """A confidence set for each break date.
-
-        Hybrid dates get the sets of `BrokenTrend`, and a known date is its own set.
-        The dates of a supremum or of a grid have none, and raise a ValueError.
-        """
-        from sm_breaks.trend.model import BrokenTrend
-
-        model = self.specification
-        if self._test_names()[0] != "at_hybrid_dates" or model.grid is not None:
-            return super().conf_set(alpha)
-        series = pd.Series(self._sample.endog, self._sample.index)
-        trend = BrokenTrend(series, n_breaks=model.n_breaks, trim=model.trim)
-        draws = {"rng": self._options["seed"], "n_jobs": self._options["n_jobs"]}
-        return self._remember(
-            f"set {_checks.level(alpha)}", lambda: trend.fit(**draws).conf_set(alpha)
-        )
+        return self._analysis.estimate.rho
 
     def _verdict(self, alpha: float) -> str:
-        outcome = "rejected" if self.pvalue <= alpha else "not rejected"
-        return f"Unit root {outcome} ({pvalue_phrase(self.break_test)})"
+        return report.unit_root_verdict(self._analysis, alpha)
 
-    def _searched(self) -> tuple[int, list[int]]:
-        searches = self._estimate["searches"]
-        name = "supremum" if "supremum" in searches else "known_dates"
-        return 0, self._breakpoints_of(name)
+    def _conclusion(self, alpha: float) -> str:
+        return report.unit_root_conclusion(self._analysis, alpha)
 
     def _report(self, alpha: float) -> Report:
-        return report.unit_root_report(self, alpha)
+        return report.unit_root_report(self._analysis, alpha)
 
     def _details(self) -> dict[str, Any]:
-        dates = {name: self._breakpoints_of(name) for name in self.tests}
+        dates = {name: self._analysis.breakpoints_of(name) for name in self.tests}
         return super()._details() | {"rho": self.rho, "test_breakpoints": dates}
 
 
-class BreakCointegrationResults(RankResults):
+class BreakCointegrationResults(RankResults[SystemAnalysis]):
     """Tests of the cointegrating rank with trend breaks.
 
     Attributes
@@ -113,40 +165,13 @@ class BreakCointegrationResults(RankResults):
         The lagged differences, and the rows that they leave to the regression.
     """
 
-    @property
-    def _ranks(self) -> range:
-        return range(len(self._estimate["search"]["values"][0]))
-
-    def _cases(self) -> dict[str, tuple[str, int]]:
-        return {
-            f"{stem}(r={rank})": (statistic, rank)
-            for statistic, stem in _STEMS.items()
-            for rank in self._ranks
-        }
-
-    def _test_names(self) -> list[str]:
-        return list(self._cases())
-
-    def _found(self, what: str, statistic: str, rank: int) -> Any:
-        return self._estimate["search"][what][STATISTICS.index(statistic)][rank]
-
-    def _test(self, name: str) -> HypothesisTest:
-        statistic, rank = self._cases()[name]
-        no_break = ", with no break" * self._design.is_search
-        above = f"above {rank}" if statistic == "trace" else f"of {rank + 1}"
-        return hypothesis_test(
-            self._found("values", statistic, rank),
-            self._null().distribution(len(self._ranks) - rank, statistic, rank),
-            null=f"a cointegrating rank of at most {rank}{no_break}",
-            alternative=f"a rank {above}",
-        )
+    _analysis_type = SystemAnalysis
 
     def _by_rank(self, statistic: str) -> pd.DataFrame:
-        names = [f"{_STEMS[statistic]}(r={rank})" for rank in self._ranks]
+        ranks, search = self._analysis.null_ranks, self._analysis.estimate.search
+        names = [name_of(statistic, rank) for rank in ranks]
         frame = self.tests.to_frame().loc[names].drop(columns="source")
-        frame["breakpoints"] = [
-            tuple(self._found("breakpoints", statistic, rank)) for rank in self._ranks
-        ]
+        frame["breakpoints"] = [tuple(search.dates(statistic, rank)) for rank in ranks]
         return frame.set_axis(pd.RangeIndex(len(names), name="r"))
 
     @property
@@ -162,28 +187,13 @@ class BreakCointegrationResults(RankResults):
         """The tests of rank r against r + 1, laid out as `trace` is."""
         return self._by_rank("max")
 
-    def _rank_at(self, alpha: float, stem: str = "trace") -> int:
-        kept = (r for r in self._ranks if self.tests[f"{stem}(r={r})"].pvalue > alpha)
-        return next(kept, len(self._ranks))
-
     @property
     def rank(self) -> int:
         """The first rank that the trace test does not reject at the fit's ``alpha``."""
-        return self._rank_at(self._options["alpha"])
+        _ = self.cautions  # nobody reads the verdict unwarned
+        return self._analysis.rank
 
-    def _searched(self) -> tuple[int, list[int]]:
-        rank = max(self.rank - 1, 0)
-        return rank, self._found("breakpoints", "trace", rank)
-
-    @property
-    def breakpoints(self) -> np.ndarray:
-        """How many observations precede each break."""
-        dates = self._estimate["search"]["breakpoints"][0]
-        # Where every rank has the same dates, they need no p-value.
-        agreed = all(each == dates[0] for each in dates)
-        return np.array(dates[0] if agreed else self._searched()[1], dtype=int)
-
-    def vecm(self, rank: int | None = None) -> Any:
+    def vecm(self, rank: int | None = None) -> "VECMResults":
         """Fit statsmodels' VECM with the same lags, seasons and break terms.
 
         Its ``exog`` holds the steps and impulses, and ``exog_coint`` the ramps. Its
@@ -208,7 +218,8 @@ class BreakCointegrationResults(RankResults):
         (4, 2)
         """
         rank = self.rank if rank is None else _checks.count("rank", rank)
-        return vecm.fit_vecm(self._sample, self._design.at(self.breakpoints), rank)
+        design = self._analysis.design.at(self.breakpoints)
+        return vecm.fit_vecm(self._analysis.sample, design, rank)
 
     def future_terms(self, steps: int) -> dict[str, np.ndarray]:
         """The break terms after the sample, as keywords for the VECM's ``predict``.
@@ -224,16 +235,17 @@ class BreakCointegrationResults(RankResults):
             ``exog_fc`` and ``exog_coint_fc``; empty if there is no break.
         """
         steps = _checks.count("steps", steps, 1)
-        terms = vecm.break_regressors(self._design.at(self.breakpoints), steps)
+        terms = vecm.break_regressors(self._analysis.design.at(self.breakpoints), steps)
         return {f"{name}_fc": rows[-steps:] for name, rows in terms.items()}
 
     def _verdict(self, alpha: float) -> str:
-        return (
-            f"Cointegrating rank {self._rank_at(alpha)} at the {100 * alpha:g}% level"
-        )
+        return report.system_verdict(self._analysis, alpha)
+
+    def _conclusion(self, alpha: float) -> str:
+        return report.system_conclusion(self._analysis, alpha)
 
     def _report(self, alpha: float) -> Report:
-        return report.cointegration_report(self, alpha)
+        return report.system_report(self._analysis, alpha)
 
     def _details(self) -> dict[str, Any]:
         return super()._details() | {

@@ -29,7 +29,13 @@ def _prepare(
     moments: np.ndarray,
     tails: np.ndarray,
 ) -> None:
-    """Partial out the stable regressors, then sum each row's tail three ways."""
+    """One sample's sums, from which every set of dates is assembled.
+
+    ``rows`` (p, n) gets the stable regressors (constant, seasons, lags), made
+    orthonormal, and then t, y(t-1) and dy with those partialled out. ``moments`` gets
+    the lower triangle of the products of the latter. ``tails[k, power, b]`` is the sum
+    over t > b of (t - b)^power rows[k, t], for the powers 0, 1 and 2.
+    """
     dim, n = len(levels), rows.shape[1]
     n_stable = len(rows) - len(moments)
     for t in range(n):
@@ -90,7 +96,12 @@ def _assemble(
     floors: np.ndarray,
     work: np.ndarray,
 ) -> None:
-    """The moment matrices of ``lanes`` sets of dates, from set ``first`` on."""
+    """The moment matrices of ``lanes`` sets of dates, from set ``first`` on.
+
+    A term's product with a row is the difference of two ``tails``. Its products with
+    the stable rows are its ``loadings``, which partial those out of ``products``.
+    ``work`` gets the lower triangles, and ``floors`` the pivots that count as zero.
+    """
     n_terms, n_stable = len(powers), loadings.shape[1]
     for i in range(n_terms):
         for k in range(len(tails)):
@@ -125,7 +136,11 @@ def _reduce(
     lanes: int,
     negated: np.ndarray,
 ) -> None:
-    """Leave in the last block of ``negated`` minus the matrix of the roots."""
+    """Leave -CC' in the last block of ``negated``, where C = L^-1 B.
+
+    The eigenvalues of CC' are the roots. ``work`` is factored in place, with the
+    reciprocals of the pivots on its diagonal.
+    """
     size = len(work)
     n_regressors = size - dim
     for j in range(n_regressors if known_variance else size):
@@ -186,7 +201,11 @@ def _eigenvalues(matrix: np.ndarray, values: np.ndarray) -> None:
 
 @kernel(fastmath=REORDER_SUMS)
 def _bound(negated: np.ndarray, dim: int, lanes: int, bounds: np.ndarray) -> None:
-    """Upper bounds on the leaders' scores, from the roots' sum and sum of squares."""
+    """Upper bounds on the leaders' scores, from the roots' sum and sum of squares.
+
+    Both are traces, so they need no eigenvalues. The rows are those of `_challenge`;
+    the largest root is at most mean + sqrt((dim - 1) / dim * sum (l - mean)^2).
+    """
     first = len(negated) - dim
     for c in range(lanes):
         bounds[1, c], bounds[3, c] = 0.0, 0.0
@@ -210,7 +229,10 @@ def _bound(negated: np.ndarray, dim: int, lanes: int, bounds: np.ndarray) -> Non
 
 @kernel
 def _challenge(values: np.ndarray, scores: np.ndarray, leaders: np.ndarray) -> None:
-    """Keep ``values`` for each statistic that they raise."""
+    """Keep the roots ``values`` for each statistic that they raise.
+
+    The scores rise with the LR, Wald and LM traces and with the largest root.
+    """
     product, wald, lm = 1.0, 0.0, 0.0
     for value in values:
         product *= 1 + value
@@ -265,10 +287,10 @@ def fill_roots(
             _reduce(work, floors, n_free, dim, known_variance, lanes, negated)
             _bound(negated, dim, lanes, bounds)
             for c in range(lanes):
-                hopeful = not leaders_only
+                may_lead = not leaders_only
                 for k in range(LEADERS):
-                    hopeful |= bounds[k, c] > scores[k]
-                if not hopeful:
+                    may_lead |= bounds[k, c] > scores[k]
+                if not may_lead:
                     continue
                 for i in range(dim):
                     for j in range(i + 1):

@@ -9,9 +9,9 @@ from sm_breaks.cointegration.design import Design
 from sm_breaks.cointegration.statistics import FORMS
 from sm_breaks.numerics.autoregression import stationary_ar1
 
-_OPERATIONS_IN_A_BLOCK = 3e9
-_VALUES_IN_A_BLOCK = 100_000
-# What dating costs, in the units of Design.operations.
+# Each block of draws has its own random stream, so these are part of the method, as
+# is `RankSampler.size`. The second pair is what hybrid dating adds to that size.
+_SIZE_OF_A_BLOCK, _VALUES_IN_A_BLOCK = 3e9, 100_000
 _DATING_PER_SAMPLE, _DATING_PER_SET = 4e5, 1_000
 
 
@@ -31,16 +31,16 @@ class RankSampler:
     label = "Simulating random walks"
 
     @property
-    def operations(self) -> float:
-        """Roughly the multiplications that one draw takes."""
+    def size(self) -> float:
+        """`Design.size` for one draw."""
         if not self.hybrid:
-            return sum(map(self.design.operations, self.dims))
+            return sum(map(self.design.size, self.dims))
         sets = self.design.n_sets(self.design.counts[0]) + self.design.length
         return _DATING_PER_SAMPLE + _DATING_PER_SET * sets
 
     @property
     def block(self) -> int:
-        affordable = int(_OPERATIONS_IN_A_BLOCK / self.operations)
+        affordable = int(_SIZE_OF_A_BLOCK / self.size)
         return max(1, min(affordable, _VALUES_IN_A_BLOCK // self.design.length))
 
     def shocks(self, rng: np.random.Generator, size: int) -> np.ndarray:

@@ -1,6 +1,5 @@
-"""What the two rank models share: their settings, and the steps of a fit."""
+"""What the two rank models share: their checked settings."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,25 +7,11 @@ import numpy as np
 from sm_breaks import _checks
 from sm_breaks.base.model import BreakModel
 from sm_breaks.cointegration import design as designs
-from sm_breaks.cointegration import regression, statistics
+from sm_breaks.cointegration import regression
 from sm_breaks.cointegration.design import MOST_UNKNOWN_BREAKS, Design
 from sm_breaks.cointegration.terms import TRENDS
 from sm_breaks.data.sample import Sample, known_breakpoints
-from sm_breaks.simulation import runs
-
-_EXACT_FIT = (
-    "The broken trend and the past leave no residual in a series, or in a combination "
-    "of them. The test assumes noise, so its statistic and p-value mean little."
-)
-
-
-def fit_options(form: Any, n_sim: Any, rng: Any, n_jobs: Any) -> dict[str, Any]:
-    return {
-        "form": _checks.choice("form", form, statistics.FORMS),
-        "n_sim": runs.draws_setting(n_sim),
-        "seed": runs.seed_from(rng),
-        "n_jobs": runs.jobs_setting(n_jobs),
-    }
+from sm_breaks.numerics.lags import CRITERIA
 
 
 class RankModel(BreakModel):
@@ -79,7 +64,7 @@ class RankModel(BreakModel):
         return {
             "lags": _checks.optional_count("lags", given["lags"]),
             "max_lags": _checks.optional_count("max_lags", given["max_lags"]),
-            "ic": _checks.choice("ic", given["ic"], regression.CRITERIA),
+            "ic": _checks.choice("ic", given["ic"], CRITERIA),
             "trend": trend,
             "n_breaks": counts[0] if n_breaks is None else n_breaks,
             "max_breaks": most,
@@ -122,36 +107,7 @@ class RankModel(BreakModel):
     def _check_data(self, design: Design) -> None:
         regression.check_series(self._series, self._sample.endog_names, design)
         _checks.within_work_limit(
-            design.operations(self._dim),
+            design.size(self._dim),
             f"Searching {design.n_sets(max(design.counts)):,} sets of dates",
             "Pass a grid, a larger trim or known dates",
         )
-
-    def _with_lags(self, levels: np.ndarray, dated: list[int] | None) -> Design:
-        """The design with its lags. ``dated`` are breakpoints found from the data.
-
-        A break that is left out looks like autocorrelation, and so does one that a
-        search found in a random walk. So a lag must be wanted both ways.
-        """
-        if self.lags is not None:
-            return self._design(self.lags)
-        most = self.max_lags
-        if most is None:
-            most = regression.usual_max_lags(self._design(0), self._dim)
-        widest = self._design(most)
-        choices = [self.breakpoints or [], *([dated] if dated else [])]
-        lags = min(
-            regression.choose_lags(levels.T, widest.at(dates), self.ic)
-            for dates in choices
-        )
-        design = replace(widest, lags=lags)
-        if lags:
-            self._check_data(design)
-        return design
-
-    @staticmethod
-    def _fit_notes(fit: regression.Fit) -> list[str]:
-        if not fit.is_exact:
-            return []
-        _checks.warn(_EXACT_FIT)
-        return [_EXACT_FIT]

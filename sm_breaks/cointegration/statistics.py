@@ -1,6 +1,6 @@
 """Kunitomo and Sato's statistics at given dates, and their suprema."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,11 +15,18 @@ KNOWN_VARIANCE = "known_variance"
 STATISTICS = ("trace", "max")
 
 
-class Supremum(NamedTuple):
-    """``values[statistic][rank]``, and the ``breakpoints`` that attain each."""
+@dataclass(frozen=True)
+class Statistics:
+    """``values[statistic][rank]``, and the ``breakpoints`` at which each was taken."""
 
     values: list[list[float]]
     breakpoints: list[list[list[int]]]
+
+    def value(self, statistic: str = "trace", rank: int = 0) -> float:
+        return self.values[STATISTICS.index(statistic)][rank]
+
+    def dates(self, statistic: str = "trace", rank: int = 0) -> list[int]:
+        return self.breakpoints[STATISTICS.index(statistic)][rank]
 
 
 def standardised(series: np.ndarray) -> np.ndarray:
@@ -56,7 +63,11 @@ def roots_at(levels: np.ndarray, design: Design, sets: np.ndarray) -> np.ndarray
 
 
 def from_roots(roots: np.ndarray, n_rows: int, form: str) -> np.ndarray:
-    """The last axis becomes two: the statistic, then the null rank."""
+    """The statistics from roots in falling order along the last axis.
+
+    That axis becomes two: trace or max, then the null rank r. The trace sums all but
+    the r largest roots' parts, and the max takes the largest of those.
+    """
     if form == "lr":
         parts = n_rows * np.log1p(roots)
     elif form == "lm":
@@ -71,7 +82,7 @@ def degrees_of_freedom(dims: np.ndarray, n_breaks: int) -> np.ndarray:
     return np.array([dims * (dims + 1 + n_breaks), dims + 1 + n_breaks])
 
 
-def supremum(levels: np.ndarray, design: Design, form: str) -> Supremum:
+def supremum(levels: np.ndarray, design: Design, form: str) -> Statistics:
     """Search every set of dates, for each statistic and null rank."""
     dim = len(levels)
     best = np.full((len(STATISTICS), dim), -np.inf)
@@ -79,13 +90,13 @@ def supremum(levels: np.ndarray, design: Design, form: str) -> Supremum:
     for n_breaks in design.counts:
         for sets in design.sets(n_breaks):
             values = from_roots(roots_at(levels, design, sets), design.n_rows, form)
-            if len(design.counts) > 1:
+            if design.is_f_type:
                 values /= degrees_of_freedom(np.arange(dim, 0, -1), n_breaks)
             for statistic, rank in np.argwhere(values.max(axis=0) > best):
                 winner = values[:, statistic, rank].argmax()
                 best[statistic, rank] = values[winner, statistic, rank]
                 where[statistic][rank] = sets[winner].tolist()
-    return Supremum(best.tolist(), where)
+    return Statistics(best.tolist(), where)
 
 
 def suprema_at_rank_zero(

@@ -22,6 +22,7 @@ _SEVERAL_DATES = dict.fromkeys((60, 80, 100, 140), 20_000)
 _SEVERAL_DATES |= {200: 15_000, 400: 10_000}
 # The paper's 400 steps follow a starting value.
 _PAPER_LENGTH = 401
+# The hybrid test's table is extrapolated to at most this multiple of its last length.
 _HYBRID_REACH = 3
 
 

@@ -69,7 +69,11 @@ def seasonal_dummies(times: np.ndarray, seasons: int) -> np.ndarray:
 def _product(
     power: int, start: int, other_power: int, other_start: int, sums: np.ndarray
 ) -> float:
-    """The inner product of two truncated powers."""
+    """The sum over the rows t of (t - start)^power (t - other_start)^other_power.
+
+    Each factor is zero up to its start. ``sums[m, p]`` is 1^p + ... + m^p, and the
+    earlier factor is expanded about the later start by the binomial theorem.
+    """
     if start > other_start:
         power, start, other_power, other_start = other_power, other_start, power, start
     apart, row = float(other_start - start), len(sums) - 1 - other_start

@@ -1,7 +1,7 @@
 """The tested regression as a statsmodels VECM."""
 
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,9 @@ from statsmodels.tools.sm_exceptions import ValueWarning
 
 from sm_breaks.cointegration.design import Design
 from sm_breaks.data.sample import Sample
+
+if TYPE_CHECKING:
+    from statsmodels.tsa.vector_ar.vecm import VECMResults
 
 
 def break_regressors(design: Design, ahead: int = 0) -> dict[str, np.ndarray]:
@@ -26,7 +29,7 @@ def break_regressors(design: Design, ahead: int = 0) -> dict[str, np.ndarray]:
     }
 
 
-def fit_vecm(sample: Sample, design: Design, rank: int) -> Any:
+def fit_vecm(sample: Sample, design: Design, rank: int) -> "VECMResults":
     from statsmodels.tsa.vector_ar.vecm import VECM
 
     dim = len(sample.endog_names)

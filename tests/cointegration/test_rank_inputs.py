@@ -27,7 +27,7 @@ PAIR = pd.DataFrame({"a": W["a"], "b": W["a"] + Y})
 BOTH = pytest.mark.parametrize(
     ("model", "data"), [(BreakUnitRoot, Y), (BreakCointegration, PAIR)]
 )
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::sm_breaks.BreakWarning")
 
 
 def text(res):
@@ -229,7 +229,8 @@ def test_summaries_explain_kinks_and_jumps():
     assert kinked.tests["supremum"].pvalue < 0.05 < kinked.pvalue
     assert "two tests disagree" in text(kinked)
     jumped = NOISE.cumsum() + 25 * (T >= 60)
-    assert "impulse=True" in text(BreakUnitRoot(jumped).fit())
+    with pytest.warns(BreakWarning, match="impulse=True"):
+        assert "level_jump" in [c.code for c in BreakUnitRoot(jumped).fit().cautions]
     assert BreakUnitRoot(jumped, impulse=True).fit(n_sim=99).pvalue > 0.05
     assert "break_dates=[" in text(BreakCointegration(PAIR).fit())
     known = BreakCointegration(PAIR, breakpoints=[62]).fit(n_sim=99)

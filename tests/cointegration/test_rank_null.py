@@ -6,10 +6,13 @@ import rank_twins as twins
 from scipy.signal import lfilter
 
 from sm_breaks import BreakCointegration, BreakUnitRoot, distributions
+from sm_breaks.cointegration import null as nulls
 from sm_breaks.cointegration import tables
 from sm_breaks.cointegration.design import Design
 from sm_breaks.cointegration.null import Null
+from sm_breaks.cointegration.samplers import RankSampler
 from sm_breaks.simulation import store
+from sm_breaks.simulation.settings import Simulation, default_draws
 from validation import kunitomo_sato as paper
 
 PUBLISHED = paper.published_rows()
@@ -25,6 +28,9 @@ def assert_shares(first, second, draws):
 @pytest.mark.slow
 @pytest.mark.parametrize("row", SAMPLE, ids=lambda r: f"{r.table}-{r[0]}")
 def test_a_sample_of_the_papers_rows(row):
+    """The tolerance was fitted: APPARENT_DRAWS is estimated from these tables' own
+    scatter around our values, and is mostly below the draws that the paper states.
+    So this guards against a change in our simulator, and does not confirm the paper."""
     null = distributions.kunitomo_sato(
         row.dim, statistic=row.statistic, n_sim=5_000, **paper.keywords(row)
     )
@@ -67,7 +73,9 @@ def test_tables_agree_with_fresh_simulations(dim, case):
 )
 def test_tables_scaled_for_lags_agree_with_fresh_simulations(design, dim, hybrid):
     table, fresh = (
-        Null(design, (dim,), "lr", hybrid, n_sim, 1).distribution(dim, "trace")
+        Null(design, (dim,), "lr", hybrid, Simulation(n_sim, 1)).distribution(
+            dim, "trace"
+        )
         for n_sim in (None, 2_000)
     )
     assert table.source.startswith("table")
@@ -114,6 +122,19 @@ def test_the_critical_value_follows_the_dates_and_the_search():
         for search in searches
     ]
     assert np.all(np.diff(critical) > 1)
+
+
+@pytest.mark.parametrize(
+    ("design", "dims", "draws", "block"),
+    [
+        (Design(100, (1,), known=(50,)), (1,), 9_999, 1_000),
+        (Design(100, (2,), trim=0.1), (1,), 4_999, 1_000),
+        (Design(400, (2,), trim=0.1), (1, 2), 1_999, 62),
+    ],
+)
+def test_the_default_draws_and_their_streams_are_fixed(design, dims, draws, block):
+    sampler = RankSampler(design, dims)
+    assert (default_draws(sampler.size, nulls._DRAWS), sampler.block) == (draws, block)
 
 
 def test_draws_depend_on_the_seed_and_not_on_the_workers():

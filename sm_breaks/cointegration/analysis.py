@@ -1,0 +1,196 @@
+"""What the analyses of the two rank models share."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import OLS
+
+from sm_breaks._caution import Caution
+from sm_breaks.base.analysis import BreakAnalysis, kept
+from sm_breaks.base.search import edge_cautions
+from sm_breaks.cointegration import regression, statistics
+from sm_breaks.cointegration.design import Design
+from sm_breaks.cointegration.null import Null
+from sm_breaks.cointegration.specification import RankModel
+from sm_breaks.data.dateset import DateSet, date_set
+from sm_breaks.simulation.settings import Simulation
+
+_EXACT_FIT = Caution(
+    "exact_fit",
+    "The broken trend and the past leave no residual in a series, or in a combination "
+    "of them. The test assumes noise, so its statistic and p-value mean little.",
+)
+
+
+@dataclass(frozen=True)
+class RankOptions:
+    """``dating`` is None where the user left the choice to the model."""
+
+    form: str
+    simulation: Simulation
+    dating: str | None = None
+
+
+@dataclass(frozen=True)
+class RankEstimate:
+    """``nobs`` counts the rows of the regression with these ``lags``."""
+
+    lags: int
+    nobs: int
+    is_exact: bool
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The trace statistic of null ``rank`` as each break moves over its ``dates``.
+
+    The other breaks stay at the supremum, which is at ``breakpoints``.
+    """
+
+    rank: int
+    breakpoints: list[int]
+    dates: list[np.ndarray]
+    values: list[np.ndarray]
+    critical_value: float
+
+
+OptionsT = TypeVar("OptionsT", bound=RankOptions)
+EstimateT = TypeVar("EstimateT", bound=RankEstimate)
+
+
+class RankAnalysis(BreakAnalysis[RankModel, OptionsT, EstimateT]):
+    """The lags, null distributions and regimes of one series or several."""
+
+    @abstractmethod
+    def profile(self, alpha: float) -> Profile | None:
+        """The search behind the supremum; None if no date was searched for."""
+
+    @classmethod
+    def upgrade(cls, state: dict[str, Any], version: int) -> None:
+        # The only note that version 1 saved was that of an exact fit.
+        state["estimate"]["is_exact"] = bool(state["estimate"]["notes"])
+
+    @property
+    def series(self) -> np.ndarray:
+        """A column for each series."""
+        return self.model._series
+
+    @cached_property
+    def levels(self) -> np.ndarray:
+        """A row for each series, standardised."""
+        return statistics.standardised(self.series)
+
+    @cached_property
+    def design(self) -> Design:
+        """The regression with its lags, and the dates to search."""
+        return self.model._design(self.estimate.lags)
+
+    def design_with_lags(self, dated: list[int] | None = None) -> Design:
+        """Choose the lags. ``dated`` are breakpoints found from the data.
+
+        A break that is left out looks like autocorrelation, and so does one that a
+        search found in a random walk. So a lag must be wanted both ways.
+        """
+        model = self.model
+        if model.lags is not None:
+            return model._design(model.lags)
+        most = model.max_lags
+        if most is None:
+            most = regression.usual_max_lags(model._design(0), len(self.levels))
+        widest = model._design(most)
+        choices = [model.breakpoints or []]
+        if dated:
+            choices.append(dated)
+        lags = min(
+            regression.choose_lags(self.levels.T, widest.at(dates), model.ic)
+            for dates in choices
+        )
+        design = replace(widest, lags=lags)
+        if lags:
+            model._check_data(design)
+        return design
+
+    def null(self, design: Design, hybrid: bool = False) -> Null:
+        dims = tuple(range(1, len(self.levels) + 1))
+        # The test at hybrid dates does not over-reject when the steps are persistent.
+        roots = () if hybrid else regression.step_roots(self.series, design)
+        options = self.options
+        return Null(design, dims, options.form, hybrid, options.simulation, roots)
+
+    @property
+    def defers_tests(self) -> bool:
+        return True
+
+    def estimate_cautions(self) -> list[Caution]:
+        return [_EXACT_FIT] if self.estimate.is_exact else []
+
+    def edge_cautions(self) -> list[Caution]:
+        """Notes only: with no real break, a search often ends on an edge."""
+        design, found = self.design, self.breakpoints
+        if not design.is_search or not found:
+            return []
+        return edge_cautions(
+            self.sample,
+            found,
+            design.candidates(len(found)),
+            design.gap,
+            remedy=f"Try a {'wider grid' if design.grid else 'smaller trim'}.",
+            undermines=False,
+        )
+
+    def find_date_sets(self, alpha: float, method: str) -> Sequence[DateSet]:
+        if self.design.is_search and self.breakpoints:
+            raise ValueError(
+                "These dates maximise the test statistic and have no confidence set. "
+                "To estimate a break date, use BrokenTrend(series).fit().conf_set()."
+            )
+        index = self.sample.index
+        return [date_set(index, [count], alpha, "known") for count in self.breakpoints]
+
+    def shown_sets(self, alpha: float) -> tuple[DateSet, ...]:
+        return ()
+
+    @kept
+    def regimes(self) -> pd.DataFrame:
+        names, columns = self.sample.endog_names, {}
+        for name, values in zip(names, self.series.T, strict=True):
+            stem = f"{name}_drift" if len(names) > 1 else "drift"
+            parts = map(_drift, np.split(values, self.breakpoints))
+            columns[stem], columns[f"{stem}_se"] = zip(*parts, strict=True)
+        return self.regime_frame(columns)
+
+    @property
+    def trends(self) -> np.ndarray:
+        """The least-squares broken trend through each series."""
+        return regression.trend_in_levels(self.series, self.design.at(self.breakpoints))
+
+    def trace_profile(self, rank: int, found: list[int], alpha: float) -> Profile:
+        design, unit_roots = self.design, len(self.levels) - rank
+        divisor = 1
+        if design.is_f_type:
+            divisor = statistics.degrees_of_freedom(np.array(unit_roots), len(found))[0]
+        dates = [design.free_range(found, i) for i in range(len(found))]
+        values = []
+        for i, moved in enumerate(dates):
+            sets = np.tile(found, (len(moved), 1))
+            sets[:, i] = moved
+            roots = statistics.roots_at(self.levels, design, sets)
+            traces = statistics.from_roots(roots, design.n_rows, self.options.form)
+            values.append(traces[:, 0, rank] / divisor)
+        null = self.null(design).distribution(unit_roots, "trace", rank)
+        return Profile(rank, found, dates, values, float(null.ppf(1 - alpha)))
+
+
+def _drift(values: np.ndarray) -> tuple[float, float]:
+    """The mean difference, and its standard error with Newey and West's usual lags."""
+    steps = np.diff(values)
+    lags = min(int(4 * (len(steps) / 100) ** (2 / 9)), len(steps) // 3)
+    fit = OLS(steps, np.ones(len(steps))).fit(
+        cov_type="HAC", cov_kwds={"maxlags": lags, "use_correction": True}
+    )
+    return fit.params[0], np.sqrt(max(fit.cov_params()[0, 0], 0.0))
