@@ -5,8 +5,6 @@ import pandas as pd
 from statsmodels.regression.linear_model import OLS
 
 from sm_breaks import EndOfSampleShift, end_of_sample_test
-from sm_breaks.end_of_sample.andrews import andrews_test
-from sm_breaks.end_of_sample.stability import rejections, stability_tests
 from validation.harness import NOISES, monte_carlo_error, noise, replicate
 from validation.pages import markdown
 
@@ -29,11 +27,14 @@ _MEASURES = [
 
 
 def _rejects(values: np.ndarray, window: int) -> bool:
-    return andrews_test(values, np.ones((len(values), 1)), window, "").pvalue <= ALPHA
+    mean = OLS(values, np.ones(len(values))).fit()
+    return end_of_sample_test(mean, window).pvalue <= ALPHA
 
 
-def size(rng: np.random.Generator, window: int, kind: str) -> bool:
-    return _rejects(noise(rng, 200 + window, **_ANDREWS_NOISES[kind]), window)
+def size(rng: np.random.Generator, window: int, kind: str, shift: float = 0) -> bool:
+    values = noise(rng, 200 + window, **_ANDREWS_NOISES[kind])
+    values[-window:] += shift
+    return _rejects(values, window)
 
 
 def power(rng: np.random.Generator, shift: float, lasting: int) -> list[bool]:
@@ -70,8 +71,9 @@ def everything(rng: np.random.Generator, n_stable: int, kind: str) -> list[bool]
 
 
 def flagged(rng: np.random.Generator, kind: str, shift: float) -> bool:
-    stable = noise(rng, 100, **NOISES[kind]) + shift * (np.arange(100) >= 50)
-    return bool(rejections(stability_tests(stable), ALPHA))
+    values = noise(rng, 110, **NOISES[kind]) + shift * (np.arange(110) >= 50)
+    cautions = EndOfSampleShift(values, window=10).fit().cautions
+    return any(caution.code == "unstable_history" for caution in cautions)
 
 
 def _stability_table() -> str:

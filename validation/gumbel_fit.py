@@ -14,8 +14,8 @@ DRAWS, OTHER_DRAWS = 2_000, 500
 LOCATION, DISPERSION, PERIOD = 30.0, 4.0, 100
 _COVERED = ["location", "dispersion", f"level {PERIOD}"]
 _SHORT_NAMES = ["t1", "t2", "W2", "A2", "D", "stab.", "Blom"]
-_LAW = stats.gumbel_r(LOCATION, DISPERSION)
-_TRUTH = np.array([LOCATION, DISPERSION, _LAW.isf(1 / PERIOD)])
+_GUMBEL = stats.gumbel_r(LOCATION, DISPERSION)
+_TRUTH = np.array([LOCATION, DISPERSION, _GUMBEL.isf(1 / PERIOD)])
 
 
 def _covered(results: object) -> np.ndarray:
@@ -46,7 +46,7 @@ def dependent(rng: np.random.Generator, nobs: int, kind: str) -> np.ndarray:
     scores = noise(rng, nobs, **settings) / np.sqrt(variance)
     if settings.get("integrated"):
         scores /= np.sqrt(nobs / 2)
-    sample = _LAW.isf(stats.norm.sf(np.clip(scores, -8, 8)))
+    sample = _GUMBEL.isf(stats.norm.sf(np.clip(scores, -8, 8)))
     results = GumbelGLS(sample, tail="max").fit()
     return np.r_[results.fit_test.pvalue <= ALPHA, _covered(results)]
 
@@ -101,13 +101,13 @@ the {PERIOD}-period return level.
 
 Independent Gumbel maxima ({DRAWS:,} draws, Monte Carlo error
 {monte_carlo_error(ALPHA, DRAWS):.3f}). "Distance" is the largest Kolmogorov distance of
-the seven p-values from the uniform law; chance alone gives up to about
+the seven p-values from the uniform distribution; chance alone gives up to about
 {1.68 * np.sqrt(1 / DRAWS + 1 / 9_999):.3f}.
 
 {_independent_table()}
 
 The same, rounded to a step given in dispersions ({DRAWS // 2:,} draws, error
-{monte_carlo_error(ALPHA, DRAWS // 2):.3f}). The last column judges `t2` against
+{monte_carlo_error(ALPHA, DRAWS // 2):.3f}). The last column compares `t2` with
 unrounded samples, which `GumbelGLS` does not do.
 
 {_rounded_table()}

@@ -74,9 +74,14 @@ class Design:
 
 def _replicate(paper: pd.DataFrame) -> pd.DataFrame:
     parts = []
-    for (law, nobs, window, position, rho), rows in paper.groupby(_DESIGN):
+    for (shocks, nobs, window, position, rho), rows in paper.groupby(_DESIGN):
         design = Design(
-            law, int(nobs), int(window), int(position), float(rho), tuple(rows["delta"])
+            shocks,
+            int(nobs),
+            int(window),
+            int(position),
+            float(rho),
+            tuple(rows["delta"]),
         )
         means = harness.run("kurozumi", design, DRAWS).mean(axis=0)
         parts.append(pd.DataFrame(means, rows.index, [*COLUMNS, "empty"]))
@@ -104,7 +109,7 @@ def report() -> str:
 ## Kurozumi (2017): the date of a shift at the end of the sample
 
 All {len(paper)} designs of Tables 1 to 20, at the 90% level, with {DRAWS:,} draws each
-and {RESAMPLES} bootstrap resamples. Under each law of the innovations stands the
+and {RESAMPLES} bootstrap resamples. Under each kind of innovation stands the
 largest gap from the published figure. Both sides are simulated, so a gap has a Monte
 Carlo error of up to {np.sqrt(2) * harness.monte_carlo_error(0.5, DRAWS):.3f}.
 

@@ -80,7 +80,7 @@ def report() -> str:
     quantiles = _quantiles()
     power = {moments: _power(moments) for moments in MOMENTS}
     return f"""
-## Pirouzi Fard and Holmquist (2008): tests of the Gumbel law
+## Pirouzi Fard and Holmquist (2008): tests of the Gumbel distribution
 
 {DRAWS:,} draws a cell, with the published figure in brackets. The Monte Carlo error
 of a power is at most {harness.monte_carlo_error(0.5, DRAWS):.4f};

@@ -1,22 +1,18 @@
 """Andrews' (2003) test of whether a regression still holds in its last rows."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_numeric_dtype
-from statsmodels.regression.linear_model import WLS
+from statsmodels.regression.linear_model import WLS, RegressionResults
 
 from sm_breaks import _checks
 from sm_breaks.data.index import time_axis
-from sm_breaks.data.sample import time_order
+from sm_breaks.data.timing import time_order
 from sm_breaks.end_of_sample import instability
-from sm_breaks.end_of_sample.window import check_window, length_notes
+from sm_breaks.end_of_sample.window import check_window, length_cautions
+from sm_breaks.numerics.exact import is_exact
 from sm_breaks.simulation.hypothesis import LEVELS, HypothesisTest
 
 UNWEIGHTED = "unweighted"
-_PERFECT_FIT = 1e-28
-_EARLIEST_YEAR, _LATEST_YEAR = 1000, 3000
 
 
 def _exceedances(statistic: float, stable: np.ndarray) -> int:
@@ -51,18 +47,14 @@ def andrews_test(
 
 
 def _rows_in_time_order(labels: pd.Index | None) -> np.ndarray | slice:
-    """Dates and years are sorted. Other labels, such as row numbers, say nothing."""
-    axis = None if labels is None else time_axis(labels)
-    if axis is None or (
-        is_numeric_dtype(axis.dtype)
-        and not _EARLIEST_YEAR <= axis.min() <= axis.max() <= _LATEST_YEAR
-    ):
+    """Row numbers and the levels of a panel say nothing about time."""
+    if labels is None or time_axis(labels) is None:
         return slice(None)
     order = time_order(labels)[0]
     return slice(None) if order is None else order
 
 
-def _arrays(ols_results: Any) -> tuple[np.ndarray, np.ndarray]:
+def _arrays(ols_results: RegressionResults) -> tuple[np.ndarray, np.ndarray]:
     model = getattr(ols_results, "model", None)
     if not isinstance(model, WLS):
         raise ValueError(
@@ -92,7 +84,7 @@ def _unit_size(values: np.ndarray) -> np.ndarray:
     return values / np.where(size > 0, size, 1.0)
 
 
-def end_of_sample_test(ols_results: Any, window: int) -> HypothesisTest:
+def end_of_sample_test(ols_results: RegressionResults, window: int) -> HypothesisTest:
     """Test whether a regression changed in its last few observations.
 
     The statistic of Andrews (2003) measures how well the regressors explain the
@@ -142,9 +134,10 @@ def end_of_sample_test(ols_results: Any, window: int) -> HypothesisTest:
     True
     """
     response, design = _arrays(ols_results)
-    ssr, rank = instability.least_squares(response, design)
+    basis = instability.basis_of(design)
+    rank = basis.shape[1]
     window = check_window(window, len(response), rank)
-    if ssr <= _PERFECT_FIT * (response @ response):
+    if is_exact(instability.residuals_on(basis, response), response):
         raise ValueError(
             "The regression fits perfectly, so there are no residuals to test. Check "
             "that the dependent variable is not constant or among the regressors."
@@ -154,5 +147,7 @@ def end_of_sample_test(ols_results: Any, window: int) -> HypothesisTest:
             "A regressor, such as a dummy, varies only inside the window. It absorbs "
             "the change that the test looks for: fit the regression without it."
         )
-    length_notes(window, len(response))
+    for caution in length_cautions(window, len(response)):
+        if caution.undermines:
+            _checks.warn(caution.text)
     return andrews_test(response, design, window, "the regression")

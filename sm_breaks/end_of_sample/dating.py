@@ -49,11 +49,17 @@ def residuals(series: np.ndarray, breakpoints: np.ndarray) -> np.ndarray:
     return series - np.where(old, before[:, None], after[:, None])
 
 
-@kernel(fastmath=True)
+@kernel
 def _largest_sums(
     sums: np.ndarray, window: int, position: int, mean: float, largest: np.ndarray
 ) -> None:
-    """For each run, the largest absolute sum between ``position`` and another."""
+    """Write Kurozumi's statistic for a shift at ``position`` of each run.
+
+    ``sums`` holds cumulative sums, and run r covers ``sums[r : r + window + 1]``. The
+    statistic is the largest absolute sum of residuals between ``position`` and any
+    other position. Rows before ``position`` are centred on ``mean``, and those from
+    it on their own mean.
+    """
     n_runs = len(largest)
     here, end = sums[position:], sums[window:]
     for run in range(n_runs):
@@ -73,6 +79,11 @@ def _largest_sums(
 def _count_exceedances(
     sums: np.ndarray, window: int, slack: np.ndarray, counts: np.ndarray
 ) -> None:
+    """Count the stable runs whose statistic is at least the window's.
+
+    ``sums`` is (series, T + 1) and ``counts`` (series, window). The old mean of each
+    position is that of all the rows before it. ``slack`` settles ties, by series.
+    """
     n_stable = sums.shape[1] - 1 - window
     observed, stable = np.empty(1), np.empty(n_stable - window)
     for row in range(len(sums)):
@@ -80,9 +91,9 @@ def _count_exceedances(
             mean = sums[row, n_stable + position] / (n_stable + position)
             _largest_sums(sums[row, n_stable:], window, position, mean, observed)
             _largest_sums(sums[row, 1:], window, position, mean, stable)
-            bar, count = observed[0] - slack[row], 0
+            least, count = observed[0] - slack[row], 0
             for run in range(len(stable)):
-                count += stable[run] >= bar
+                count += stable[run] >= least
             counts[row, position] = count
 
 

@@ -26,7 +26,7 @@ def _orthonormal(columns: np.ndarray) -> list[np.ndarray]:
     for column in columns:
         before = _dots(column, column)
         # A second pass removes what rounding left of a large mean or trend.
-        for unit in basis * 2:
+        for unit in [*basis, *basis]:
             column = column - _dots(column, unit) * unit
         after = _dots(column, column)
         independent = after > _VECTOR_TOLERANCE * before
@@ -88,7 +88,14 @@ def run_statistics(
 ) -> tuple[float, np.ndarray]:
     """The window's statistic, and those of the stable runs to compare it with.
 
-    Unless ``weighted``, the rows of a run count as uncorrelated and alike.
+    For a run of m = ``window`` rows with residuals u and regressors X, Andrews' S is
+    u' V X (X' V X)^-1 X' V u, or u' V u if m is below the rank of the design. V is the
+    inverse of the mean outer product of all runs of the whole sample's residuals; or,
+    unless ``weighted``, the identity over their variance.
+
+    The window takes its residuals from the fit to the whole sample. Each of the
+    T - 2m + 1 stable runs takes them from the fit to the stable period less the run's
+    first ceil(m / 2) rows.
     """
     basis = basis_of(design)
     rank = basis.shape[1]
@@ -110,16 +117,14 @@ def run_statistics(
     return float(last[0]), stable
 
 
-def least_squares(response: np.ndarray, design: np.ndarray) -> tuple[float, int]:
-    """The sum of squared residuals, and the rank of the design."""
-    basis = basis_of(design)
-    residuals = residuals_on(basis, response)
-    return float(residuals @ residuals), basis.shape[1]
+def _ssr(response: np.ndarray, design: np.ndarray) -> float:
+    residuals = residuals_on(basis_of(design), response)
+    return float(residuals @ residuals)
 
 
 def window_dominates(response: np.ndarray, design: np.ndarray, window: int) -> bool:
     """Whether the window adds more to the SSR than all the stable period holds."""
-    whole = least_squares(response, design)[0]
-    stable = least_squares(response[:-window], design[:-window])[0]
+    whole = _ssr(response, design)
+    stable = _ssr(response[:-window], design[:-window])
     # The last term is three times what a window adds when nothing has changed.
     return whole > stable * (2 + 3 * window / (len(response) - window))

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sm_breaks import _checks
 from sm_breaks.end_of_sample import dating
 from sm_breaks.numerics.dating_error import dating_error_quantile
 from sm_breaks.numerics.jit import kernel
 from sm_breaks.numerics.long_run import quadratic_spectral_variance
-from sm_breaks.simulation.runs import simulate
+from sm_breaks.simulation.settings import Simulation
 
 _VALUES_IN_A_BLOCK = 1_000_000
+_RESAMPLES = 1_999
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,9 @@ def _redate(
     """Count the least-squares positions of the resamples of each series.
 
     ``residuals`` has a column for each series. ``sources`` gives the
-    rows that fill each resample's window, and ``totals`` each resample's sum.
+    rows that fill each resample's window, and ``totals`` each resample's sum. With E
+    the sum of the last n demeaned values of a resample, its date maximises
+    E^2 / (n (T - n)); of tied dates, the first is counted in ``tally``.
     """
     nobs, n_series = residuals.shape
     window = sources.shape[1]
@@ -71,7 +73,7 @@ def _redate(
             noise, after = residuals[sources[draw, position]], window - position
             weight = 1 / (after * (nobs - after))
             for row in range(n_series):
-                shifted = (position >= positions[row]) * 1.0
+                shifted = 1.0 if position >= positions[row] else 0.0
                 share = (window - positions[row]) * (1 / nobs)
                 excess[row] += (
                     noise[row]
@@ -123,19 +125,17 @@ class BlockBootstrap:
 
 
 def bootstrap(
-    fits: ShiftFits, length: int | None, n_sim: int, seed: int, n_jobs: int | None
+    fits: ShiftFits, length: int | None, simulation: Simulation
 ) -> np.ndarray:
-    """How often ``n_sim`` resamples of each series are dated at each position."""
+    """How often the resamples of each series are dated at each position."""
     nobs = fits.residuals.shape[1]
     length = length or round(nobs ** (1 / 3))
     if length > nobs // 2:
         raise ValueError(
             f"block can be at most {nobs // 2}, half the sample; got {length}."
         )
-    _checks.within_work_limit(
-        10.0 * n_sim * nobs, f"A bootstrap of {n_sim:,} samples", "Lower n_sim"
-    )
-    return simulate(BlockBootstrap(fits, length), n_sim, seed, n_jobs).sum(axis=0)
+    sampler = BlockBootstrap(fits, length)
+    return simulation.draws(sampler, _RESAMPLES, operations=10.0 * nobs).sum(axis=0)
 
 
 def basic_interval(

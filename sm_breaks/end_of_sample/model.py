@@ -1,6 +1,6 @@
 """The model of a shift in the mean among the last few observations."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -8,9 +8,12 @@ import pandas as pd
 from sm_breaks.base.formula import INTERCEPT
 from sm_breaks.base.model import BreakModel, refuse_unknown
 from sm_breaks.data.sample import read_sample
-from sm_breaks.end_of_sample import dating
+from sm_breaks.end_of_sample.analysis import ShiftAnalysis, ShiftOptions
 from sm_breaks.end_of_sample.results import EndOfSampleShiftResults
-from sm_breaks.end_of_sample.window import check_window, length_notes, window_from
+from sm_breaks.end_of_sample.window import check_window, window_from
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 _NO_REGRESSORS = (
     "EndOfSampleShift dates a shift in a mean and takes no regressors; its only "
@@ -80,8 +83,8 @@ class EndOfSampleShift(BreakModel):
     ) -> None:
         refuse_unknown(EndOfSampleShift.__init__, kwargs)
         if exog is not None:
-            by_position = " Give the window by name, as window=12." * np.isscalar(exog)
-            raise ValueError(_NO_REGRESSORS + by_position)
+            by_name = " Give the window by name, as window=12."
+            raise ValueError(_NO_REGRESSORS + (by_name if np.isscalar(exog) else ""))
         if (window is None) == (start is None):
             raise ValueError(
                 "Give either window (a number of observations, as in window=12) or "
@@ -92,7 +95,9 @@ class EndOfSampleShift(BreakModel):
         super().__init__(sample, window=check_window(window, sample.nobs))
 
     @classmethod
-    def _from_frames(cls, endog: pd.Series, exog: pd.DataFrame, **kwargs: Any) -> Any:
+    def _from_frames(
+        cls, endog: pd.Series, exog: pd.DataFrame, **kwargs: Any
+    ) -> "Self":
         if list(exog.columns) != [INTERCEPT]:
             raise ValueError(_NO_REGRESSORS)
         return cls(endog, **kwargs)
@@ -110,11 +115,4 @@ class EndOfSampleShift(BreakModel):
         EndOfSampleShiftResults
         """
         refuse_unknown(EndOfSampleShift.fit, kwargs)
-        sample, window = self._sample, self.window
-        series = dating.standardise(sample.endog, window)
-        position = int(dating.best_position(series, window))
-        estimate = {
-            "breakpoints": [sample.nobs - window + position],
-            "notes": length_notes(window, sample.nobs),
-        }
-        return EndOfSampleShiftResults._create(self, {}, estimate)
+        return EndOfSampleShiftResults._fit(ShiftAnalysis(self, ShiftOptions()))

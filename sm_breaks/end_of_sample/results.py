@@ -4,25 +4,22 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr, stdtrit
-from statsmodels.regression.linear_model import OLS
 
 from sm_breaks import _checks
 from sm_breaks.base.model import refuse_unknown
-from sm_breaks.base.old_regression import BreakRegressionResults, labelled
-from sm_breaks.data.dateset import DateSet, date_set
-from sm_breaks.end_of_sample import dating, intervals, report, stability, uncertainty
-from sm_breaks.end_of_sample.andrews import andrews_test
+from sm_breaks.base.regression import BreakRegressionResults
+from sm_breaks.data.dateset import DateSet
+from sm_breaks.end_of_sample.analysis import SUBSAMPLING, ShiftAnalysis
+from sm_breaks.end_of_sample.plots import plot_shift
+from sm_breaks.end_of_sample.report import conclusion, shift_report
 from sm_breaks.report.summary import Report
-from sm_breaks.simulation import runs
 from sm_breaks.simulation.hypothesis import HypothesisTest
+from sm_breaks.simulation.settings import Simulation
 
-_METHODS = ("subsampling", "asymptotic", "bootstrap")
-_COV_TYPE = "subsampling"
-_RESAMPLES = 1_999
+_METHODS = (SUBSAMPLING, "asymptotic", "bootstrap")
 
 
-class EndOfSampleShiftResults(BreakRegressionResults):
+class EndOfSampleShiftResults(BreakRegressionResults[ShiftAnalysis]):
     """A dated shift at the end of a sample, as a statsmodels regression.
 
     Attributes
@@ -39,52 +36,7 @@ class EndOfSampleShiftResults(BreakRegressionResults):
         The least-squares date. There always is one, whatever the test says.
     """
 
-    @classmethod
-    def _regression(cls, specification: Any, estimate: dict[str, Any]) -> OLS:
-        sample = specification._sample
-        design = np.ones((sample.nobs, 2))
-        design[: estimate["breakpoints"][0], 1] = 0.0
-        return OLS(*labelled(sample, design, ["const", "level_1"]), hasconst=True)
-
-    def _set_inference(self) -> None:
-        values, count = self._sample.endog, self.breakpoints[0]
-        old, self._estimate["freedom"] = uncertainty.mean_variance(values[:count])
-        errors = uncertainty.run_errors(self._stable, len(values) - count)
-        # The shift's error is the new mean's less the old one's, so is no smaller.
-        shift = max(np.mean(errors**2), old)
-        self._use_covariance(
-            np.array([[old, -old], [-old, shift]]),
-            _COV_TYPE,
-            "Standard errors come from the stable period, and allow for "
-            "autocorrelation.",
-            use_t=False,
-        )
-
-    @property
-    def _window(self) -> int:
-        return self.specification.window
-
-    @property
-    def _stable(self) -> np.ndarray:
-        return self._sample.endog[: -self._window]
-
-    @property
-    def _position(self) -> int:
-        return int(self.breakpoints[0]) - len(self._stable)
-
-    @property
-    def _n_runs(self) -> int:
-        return len(self._stable) - self._window
-
-    def _standardised(self) -> np.ndarray:
-        return dating.standardise(self._sample.endog[None], self._window)
-
-    def _test_names(self) -> list[str]:
-        return ["andrews"]
-
-    def _test(self, name: str) -> HypothesisTest:
-        constant = np.ones((self._sample.nobs, 1))
-        return andrews_test(self._standardised()[0], constant, self._window, "the mean")
+    _analysis_type = ShiftAnalysis
 
     @property
     def stability_tests(self) -> dict[str, HypothesisTest]:
@@ -95,15 +47,7 @@ class EndOfSampleShiftResults(BreakRegressionResults):
         1,000 rows is first averaged in blocks. With under 50 rows, or no variation,
         there are no tests.
         """
-        return dict(
-            self._remember("stability", lambda: stability.stability_tests(self._stable))
-        )
-
-    def _date_pvalues(self) -> np.ndarray:
-        return self._remember(
-            "date pvalues",
-            lambda: dating.date_pvalues(self._standardised(), self._window)[0],
-        )
+        return dict(self._analysis.stability_tests)
 
     @property
     def date_pvalues(self) -> pd.Series:
@@ -112,10 +56,7 @@ class EndOfSampleShiftResults(BreakRegressionResults):
         It is the share of the stable period's runs that fit no better than the
         window does, so zero means less than one in their number.
         """
-        dates = self._remember(
-            "candidates", lambda: self._sample.index[-self._window - 1 : -1]
-        )
-        return pd.Series(self._date_pvalues(), dates, name="pvalue", copy=True)
+        return self._analysis.date_pvalues.copy()
 
     def conf_set(
         self,
@@ -127,7 +68,7 @@ class EndOfSampleShiftResults(BreakRegressionResults):
         rng: Any = None,
         n_jobs: int | None = None,
         **kwargs: Any,
-    ) -> tuple[DateSet]:
+    ) -> tuple[DateSet, ...]:
         """A confidence set for the date, among the window's candidates.
 
         Parameters
@@ -154,49 +95,16 @@ class EndOfSampleShiftResults(BreakRegressionResults):
         """
         refuse_unknown(EndOfSampleShiftResults.conf_set, kwargs)
         alpha, method = _checks.level(alpha), _checks.choice("method", method, _METHODS)
-        block, n_sim = (
-            _checks.optional_count("block", block, 1),
-            runs.draws_setting(n_sim),
-        )
-        seed, n_jobs = runs.seed_from(rng), runs.jobs_setting(n_jobs)
-        if method == "subsampling":
-            if self._specification is not None:
-                for note in report.level_notes(self._n_runs, alpha):
-                    _checks.warn(note)
-            return self._reported_sets(alpha)
-        fits = intervals.ShiftFits.of(self._standardised(), self._window)
+        block = _checks.optional_count("block", block, 1)
+        analysis, simulation = self._analysis, Simulation.read(n_sim, rng, n_jobs)
+        if method == "bootstrap":
+            return (analysis.bootstrap_set(alpha, block, simulation),)
         if method == "asymptotic":
-            first, last = intervals.asymptotic_interval(fits, alpha)[0]
-        else:
-            tally = self._remember(
-                f"bootstrap {block} {n_sim} {seed}",
-                lambda: intervals.bootstrap(
-                    fits, block, n_sim or _RESAMPLES, seed, n_jobs
-                ),
-            )
-            first, last = intervals.basic_interval(fits.positions, tally, alpha)[0]
-        return (self._date_set(np.arange(first, last + 1), alpha, method),)
-
-    def _date_set(self, positions: np.ndarray, alpha: float, method: str) -> DateSet:
-        return date_set(
-            self._sample.index, len(self._stable) + positions, alpha, method
-        )
-
-    def _reported_sets(self, alpha: float) -> tuple[DateSet]:
-        def invert() -> DateSet:
-            kept = dating.accepted(self._date_pvalues(), alpha)
-            return self._date_set(np.flatnonzero(kept), alpha, "subsampling")
-
-        return (self._remember(f"set {alpha}", invert),)
-
-    def _shift_interval(self, alpha: float) -> tuple[float, float]:
-        plausible = dating.accepted(self._date_pvalues(), alpha)
-        plausible[self._position] = True
-        values = self._sample.endog
-        shifts = dating.shifts(values - values[0], self._window)
-        return uncertainty.shift_interval(
-            self._stable, shifts, np.flatnonzero(plausible), alpha
-        )
+            return analysis.date_sets(alpha, method)
+        if analysis.has_data:
+            for caution in analysis.level_cautions(alpha):
+                _checks.warn(caution.text)
+        return analysis.date_sets(alpha)
 
     def conf_int(self, alpha: float = 0.05) -> np.ndarray:
         """Confidence intervals for the old mean and the shift.
@@ -205,47 +113,24 @@ class EndOfSampleShiftResults(BreakRegressionResults):
         the intervals at the estimated date and at every date of `conf_set`, each
         from the stable period's runs of that length.
         """
-        alpha = _checks.level(alpha)
-        if self.cov_type != _COV_TYPE:
-            return super().conf_int(alpha)
-        margin = -stdtrit(self._estimate["freedom"], alpha / 2) * self.bse[0]
-        shift = self._remember(f"shift {alpha}", lambda: self._shift_interval(alpha))
-        return np.array([self.params[0] + [-margin, margin], shift])
+        return self._analysis.conf_int(_checks.level(alpha))
 
     @property
     def pvalues(self) -> np.ndarray:
         """The least ``alpha`` at which each interval of `conf_int` leaves out zero."""
-        if self.cov_type != _COV_TYPE:
-            return super().pvalues
-        if self.bse[0] > 0:
-            ratio = abs(self.params[0]) / self.bse[0]
-            old = 2 * stdtr(self._estimate["freedom"], -ratio)
-        else:
-            old = float(abs(self.params[0]) <= 1e-12 * abs(self.params[1]))
-        shift = self._remember(
-            "shift pvalue", lambda: uncertainty.pvalue_of_zero(self._shift_interval)
-        )
-        return np.array([old, shift])
+        return self._analysis.pvalues
 
     @property
     def regimes(self) -> pd.DataFrame:
         """The two regimes: start, end, nobs, and the mean with its standard error."""
-
-        def frame() -> pd.DataFrame:
-            sums = np.tril(np.ones((2, 2)))
-            variances = np.diag(sums @ self.cov_params() @ sums.T)
-            errors = np.sqrt(np.maximum(variances, 0))
-            return self._regime_frame({"const": sums @ self.params, "const_se": errors})
-
-        if self.cov_type != _COV_TYPE and self._specification is not None:
-            self._memo.pop("regimes", None)
-        return self._remember("regimes", frame).copy()
+        return self._analysis.regimes.copy()
 
     def plot(
         self,
         alpha: float = 0.05,
         *,
         history: int | None = None,
+        ax: Any = None,
         fig: Any = None,
         figsize: tuple[float, float] | None = None,
     ) -> Any:
@@ -257,6 +142,8 @@ class EndOfSampleShiftResults(BreakRegressionResults):
             The shaded set covers 1 - alpha.
         history : int, optional
             How many stable rows to show; by default five windows, and at least 30.
+        ax : Axes, optional
+            Draw the series alone, on these axes.
         fig : Figure, optional
             An empty figure to draw on.
         figsize : tuple, optional
@@ -267,16 +154,20 @@ class EndOfSampleShiftResults(BreakRegressionResults):
         Figure
         """
         history = _checks.optional_count("history", history, 1)
-        return report.plot(self, _checks.level(alpha), history, fig, figsize)
+        alpha = _checks.level(alpha)
+        return plot_shift(self._analysis, alpha, history, ax, fig, figsize)
+
+    def _conclusion(self, alpha: float) -> str:
+        return conclusion(self._analysis, alpha)
 
     def _report(self, alpha: float) -> Report:
-        return report.build(self, alpha)
+        return shift_report(self._analysis, alpha)
 
     def _details(self) -> dict[str, Any]:
         return super()._details() | {
             "conf_int": dict(zip(self.model.exog_names, self.conf_int(), strict=True)),
             "regimes": self.regimes,
-            "window": self._window,
+            "window": self._analysis.window,
             "date_pvalues": self.date_pvalues,
             "stability_tests": self.stability_tests,
         }

@@ -1,13 +1,13 @@
 """Whether the stable period, on which all the inference rests, is stable."""
 
-import warnings
-
 import numpy as np
 
 import sm_breaks
+from sm_breaks import _checks
 from sm_breaks.end_of_sample.andrews import andrews_test
 from sm_breaks.simulation.hypothesis import HypothesisTest
 
+LABELS = {"udmax": "UDmax", "wdmax": "WDmax", "andrews": "Andrews"}
 FEWEST_ROWS = 50
 _TRIM, _MAX_BREAKS = 0.15, 3
 # Enough for a check that every summary makes.
@@ -27,8 +27,7 @@ def stability_tests(stable: np.ndarray) -> dict[str, HypothesisTest]:
     if len(series) < FEWEST_ROWS or np.ptp(series) <= 1e-12 * np.ptp(stable):
         return {}
     series = (series - series.mean()) / series.std()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", sm_breaks.BreakWarning)
+    with _checks.collected_warnings():  # they would speak of a model the user never saw
         model = sm_breaks.BaiPerron(
             series, n_breaks=1, max_breaks=_MAX_BREAKS, trim=_TRIM
         )

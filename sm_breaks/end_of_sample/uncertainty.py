@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy.fft import dct
-from scipy.special import ndtri, stdtrit
+from scipy.special import ndtri, stdtr, stdtrit
 
 from sm_breaks.numerics.long_run import autocorrelation
 
@@ -16,6 +16,14 @@ _FEWEST_WAVES = 2
 # Overlapping runs carry half as much information again as disjoint ones.
 _OVERLAP_GAIN = 1.5
 _SMALLEST_PVALUE, _BISECTIONS = 1e-12, 16
+
+
+def t_quantile(df: float, alpha: float) -> float:
+    return float(-stdtrit(df, alpha / 2))
+
+
+def t_pvalue(df: float, ratio: float) -> float:
+    return float(2 * stdtr(df, -abs(ratio)))
 
 
 def run_errors(stable: np.ndarray, length: int) -> np.ndarray:
@@ -33,8 +41,8 @@ def shift_margin(stable: np.ndarray, length: int, alpha: float) -> float:
     errors = np.abs(run_errors(stable, length))
     tail = max(alpha, 1 / (len(errors) + 1))
     quantile = np.quantile(errors, 1 - tail, method="weibull")
-    freedom = max(_OVERLAP_GAIN * (len(stable) / length - 1), 1.0)
-    return float(quantile * stdtrit(freedom, alpha / 2) / ndtri(tail / 2))
+    df = max(_OVERLAP_GAIN * (len(stable) / length - 1), 1.0)
+    return float(quantile * stdtrit(df, alpha / 2) / ndtri(tail / 2))
 
 
 def shift_interval(
@@ -63,13 +71,14 @@ def lag_one_root(values: np.ndarray) -> float:
 
 
 def mean_variance(values: np.ndarray) -> tuple[float, int]:
-    """The variance of the mean of a stationary series, and its degrees of freedom.
+    """The variance of the mean of a stationary series, and its degrees of df.
 
     The slowest cosine waves vary as the mean does, and nearly independently. The
     more persistent the series, the fewer of them are slow enough.
     """
     nobs = len(values)
     root = lag_one_root(values)
+    # The first term is the rule of Lazarus, Lewis, Stock and Watson (2018).
     slow_enough = min(0.4 * nobs ** (2 / 3), nobs * (1 - root) / 8)
     count = max(int(slow_enough), _FEWEST_WAVES)
     waves = dct(values - values[0], norm="ortho")[1 : 1 + count]

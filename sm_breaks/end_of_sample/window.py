@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from sm_breaks import _checks
+from sm_breaks._caution import Caution
 from sm_breaks.data.index import label_text, locate
 
 _SPARE_ROWS = 2
@@ -51,16 +52,14 @@ def window_from(start: Any, index: pd.Index) -> int:
     return len(index) - position
 
 
-def length_notes(window: int, nobs: int) -> list[str]:
-    """A note if the window is long for its stable period; a warning if very long."""
+def length_cautions(window: int, nobs: int) -> list[Caution]:
+    """A caution if the window is long for its stable period."""
     n_stable = nobs - window
     if window * _STUDIED_RATIO <= n_stable:
         return []
-    note = (
+    text = (
         f"The window ({window}) is more than a tenth of the stable period "
         f"({n_stable}), where the published evidence ends. Expect the test to reject "
         "more often, and sets to cover less often, than their levels say."
     )
-    if window * _DOUBTFUL_RATIO > n_stable:
-        _checks.warn(note)
-    return [note]
+    return [Caution("long_window", text, window * _DOUBTFUL_RATIO > n_stable)]

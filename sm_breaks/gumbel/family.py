@@ -39,7 +39,7 @@ FAMILY = Family(
             "GumbelGLS",
             Command(
                 "gumbel",
-                "do these extremes follow a Gumbel law, and how rare is a level?",
+                "are these extremes Gumbel, and how rare is a level?",
                 _GUMBEL,
                 ["--example elnino_maxima --tail max --return-periods 25,200"],
             ),

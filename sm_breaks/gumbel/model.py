@@ -1,4 +1,4 @@
-"""The Gumbel law, fitted by GLS on order statistics."""
+"""The Gumbel distribution, fitted by GLS on order statistics."""
 
 from typing import Any
 
@@ -7,16 +7,12 @@ import numpy as np
 from sm_breaks import _checks
 from sm_breaks.base.model import BreakModel, refuse_unknown
 from sm_breaks.data.sample import read_sample
-from sm_breaks.gumbel import rounding
-from sm_breaks.gumbel.moments import LARGEST_EXACT
+from sm_breaks.gumbel.analysis import GumbelAnalysis, GumbelOptions
 from sm_breaks.gumbel.null import FEWEST_VALUES
 from sm_breaks.gumbel.regression import SIGNS
 from sm_breaks.gumbel.results import GumbelGLSResults
-from sm_breaks.gumbel.statistics import MOMENTS, line
-from sm_breaks.simulation import runs
-
-# A smaller share of ties, off any grid, leaves the p-values as they are.
-_HARMLESS_TIES = 0.05
+from sm_breaks.gumbel.statistics import MOMENTS
+from sm_breaks.simulation.settings import Simulation
 
 
 class MissingTailError(ValueError, TypeError):
@@ -24,7 +20,7 @@ class MissingTailError(ValueError, TypeError):
 
 
 class GumbelGLS(BreakModel):
-    """The Gumbel (extreme-value) law, with seven tests of its fit.
+    """The Gumbel (extreme-value) distribution, with seven tests of its fit.
 
     The ordered sample is regressed on the expected order statistics by generalised
     least squares, which gives the best linear unbiased location and dispersion.
@@ -85,11 +81,6 @@ class GumbelGLS(BreakModel):
             )
         super().__init__(checked, tail=tail)
 
-    def _minima(self) -> np.ndarray:
-        """The sample as ascending minima, centred so that no digits are lost."""
-        ordered = np.sort(SIGNS[self.tail] * self._sample.endog)
-        return ordered - ordered[len(ordered) // 2]
-
     def fit(
         self,
         *,
@@ -99,7 +90,7 @@ class GumbelGLS(BreakModel):
         n_jobs: int | None = None,
         **kwargs: Any,
     ) -> GumbelGLSResults:
-        """Estimate the law. Tests and intervals are simulated when first read.
+        """Estimate the parameters. Tests and intervals are simulated when first read.
 
         Parameters
         ----------
@@ -119,41 +110,8 @@ class GumbelGLS(BreakModel):
         GumbelGLSResults
         """
         refuse_unknown(GumbelGLS.fit, kwargs)
-        options = {
-            "moments": _checks.choice("moments", moments, MOMENTS),
-            "n_sim": runs.draws_setting(n_sim),
-            "seed": runs.seed_from(rng),
-            "n_jobs": runs.jobs_setting(n_jobs),
-        }
-        minima = self._minima()
-        dispersion = line(len(minima), moments).estimate(minima[None])[1].item()
-        resolution = rounding.resolution(minima)
-        step = rounding.relative_step(resolution, dispersion)
-        notes = _tie_notes(rounding.count_ties(minima), len(minima), resolution, step)
-        if moments == "exact" and len(minima) > LARGEST_EXACT:
-            notes.append(
-                f"Above {LARGEST_EXACT} observations the means of the order statistics "
-                "are exact and their covariances approximate."
-            )
-        estimate = {"tail": self.tail, "moments": moments, "step": step, "notes": notes}
-        return GumbelGLSResults._create(self, options, estimate)
-
-
-def _tie_notes(n_ties: int, nobs: int, resolution: float, step: float) -> list[str]:
-    if not n_ties:
-        return []
-    ties = f"The sample has ties ({n_ties} of {nobs} values repeat another)"
-    if 0 < step < rounding.COARSEST_STEP:
-        return [
-            f"{ties} and is rounded to steps of {resolution:.4g}. The simulated "
-            "samples are rounded alike, so the p-values allow for that."
-        ]
-    if n_ties <= max(1, _HARMLESS_TIES * nobs):
-        return [f"{ties}, too few to matter."]
-    cause = "is rounded very coarsely" if step else "lies on no even grid"
-    note = (
-        f"{ties} and {cause}, so the simulation cannot imitate it. The p-values may "
-        "be too small, that of t2 most of all."
-    )
-    _checks.warn(note)
-    return [note]
+        options = GumbelOptions(
+            _checks.choice("moments", moments, MOMENTS),
+            Simulation.read(n_sim, rng, n_jobs),
+        )
+        return GumbelGLSResults._fit(GumbelAnalysis(self, options))

@@ -1,4 +1,4 @@
-"""Means and covariances of the order statistics of the standard law of minima.
+"""Means and covariances of the order statistics of standard Gumbel minima.
 
 Such a variable is the logarithm of a standard exponential. Each exact moment is an
 integral of a smooth bump on that scale, where the trapezoid rule is accurate to
@@ -22,7 +22,9 @@ _NEGLIGIBLE_LOG = -100.0
 class ChainCovariance:
     """A covariance under which each value depends on the later ones through the next.
 
-    Its inverse is tridiagonal, so whitening takes O(n).
+    That is, x[i] = pull[i] x[i + 1] + e[i], with uncorrelated e whose standard
+    deviations are 1 / ``precision``. Its inverse is tridiagonal, so whitening takes
+    O(n).
     """
 
     pull: np.ndarray

@@ -1,4 +1,4 @@
-"""The distributions of the statistics and estimates when the law is Gumbel's."""
+"""The distributions of the statistics and estimates in Gumbel samples."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -8,14 +8,14 @@ import numpy as np
 
 from sm_breaks import _checks
 from sm_breaks.gumbel.statistics import MOMENTS, STATISTICS, line, statistics
-from sm_breaks.simulation import runs
 from sm_breaks.simulation.distribution import NullDistribution, from_draws
+from sm_breaks.simulation.settings import Simulation
 
 FEWEST_VALUES = 3
 # Arrays this small stay in the cache and are reused by the allocator.
 _VALUES_IN_A_BLOCK = 16_000
 _OPERATIONS_PER_VALUE = 50
-# Beyond this size the estimates' errors keep their shape and shrink as 1/sqrt(n).
+# Beyond this size the estimates' errors are all but normal, and shrink as 1/sqrt(n).
 _SETTLED_SIZE = 2_000
 
 
@@ -58,39 +58,30 @@ class GumbelSampler:
         return kept[:size]
 
 
-def _draws(
-    sampler: GumbelSampler, n_sim: int | None, seed: int, n_jobs: int | None
-) -> np.ndarray:
-    _checks.within_work_limit(
-        _OPERATIONS_PER_VALUE * sampler.nobs * (n_sim or runs.DEFAULT_DRAWS),
-        f"Simulating samples of {sampler.nobs:,} values",
-        "Lower n_sim",
-    )
-    return runs.simulate(sampler, n_sim, seed, n_jobs)
+def _draws(sampler: GumbelSampler, simulation: Simulation) -> np.ndarray:
+    return simulation.draws(sampler, operations=_OPERATIONS_PER_VALUE * sampler.nobs)
 
 
 @lru_cache(maxsize=4 * len(STATISTICS))
 def null_distribution(
-    name: str, sampler: GumbelSampler, n_sim: int | None, seed: int, n_jobs: int | None
+    name: str, sampler: GumbelSampler, simulation: Simulation
 ) -> NullDistribution:
     """One simulation, kept for the process, serves all seven statistics."""
     source = f"simulation at n = {sampler.nobs}"
     if sampler.step:
         source += ", rounded like the data"
-    draws = _draws(sampler, n_sim, seed, n_jobs)
+    draws = _draws(sampler, simulation)
     return from_draws(draws[:, STATISTICS.index(name)], source)
 
 
-def estimation_errors(
-    sampler: GumbelSampler, n_sim: int | None, seed: int, n_jobs: int | None
-) -> np.ndarray:
+def estimation_errors(sampler: GumbelSampler, simulation: Simulation) -> np.ndarray:
     """Draws of (estimate - truth) / estimated dispersion, for both parameters.
 
     Their distribution is free of the parameters, so it gives exact intervals.
     """
     simulated = min(sampler.nobs, _SETTLED_SIZE)
     smaller = GumbelSampler(simulated, sampler.moments, sampler.step)
-    estimates = _draws(smaller, n_sim, seed, n_jobs)[:, -2:]
+    estimates = _draws(smaller, simulation)[:, -2:]
     errors = (estimates - [0.0, 1.0]) / estimates[:, 1:]
     return errors * np.sqrt(simulated / sampler.nobs)
 
@@ -146,10 +137,4 @@ def gumbel(
         _checks.count("nobs", nobs, FEWEST_VALUES),
         _checks.choice("moments", moments, MOMENTS),
     )
-    return null_distribution(
-        statistic,
-        sampler,
-        runs.draws_setting(n_sim),
-        runs.seed_from(rng),
-        runs.jobs_setting(n_jobs),
-    )
+    return null_distribution(statistic, sampler, Simulation.read(n_sim, rng, n_jobs))

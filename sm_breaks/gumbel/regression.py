@@ -3,7 +3,7 @@
 import numpy as np
 from statsmodels.regression.linear_model import GLS
 
-from sm_breaks.base.old_regression import labelled
+from sm_breaks.base.analysis import labelled
 from sm_breaks.data.sample import Sample
 from sm_breaks.gumbel.statistics import cumulative_hazard, line
 
@@ -30,7 +30,7 @@ class OrderStatisticGLS(GLS):
         return white
 
     def loglike(self, params: np.ndarray) -> float:
-        """The Gumbel log-likelihood, so that it compares with other laws' fits."""
+        """The Gumbel log-likelihood, so that it compares with other families' fits."""
         location, dispersion = params
         standard = self._sign * (self.endog - location) / dispersion
         logs = standard - cumulative_hazard(standard) - np.log(dispersion)

@@ -1,14 +1,16 @@
 """The summary of a Gumbel fit."""
 
-from typing import Any
+import numpy as np
 
+from sm_breaks.gumbel.analysis import GumbelAnalysis
+from sm_breaks.gumbel.moments import LARGEST_EXACT
 from sm_breaks.report import tables
 from sm_breaks.report.formats import Table
 from sm_breaks.report.summary import Report
 from sm_breaks.report.tables import number, percent
 from sm_breaks.simulation.hypothesis import pvalue_phrase
 
-PERIODS = (2, 10, 50, 100)
+PERIODS = np.array([2.0, 10.0, 50.0, 100.0])
 EXTREMES = {"max": "maxima", "min": "minima"}
 _LABELS = {
     "t1": "T1 (regression)",
@@ -21,55 +23,62 @@ _LABELS = {
 }
 
 
-def _conclusion(results: Any, alpha: float) -> str:
-    test = results.fit_test
+def conclusion(analysis: GumbelAnalysis, alpha: float) -> str:
+    test = analysis.headline_test
     verdict = "rejected" if test.pvalue <= alpha else "not rejected"
     text = (
-        f"The Gumbel law for {EXTREMES[results.tail]} is {verdict} at the "
-        f"{percent(alpha)} level (T1: {pvalue_phrase(test)})."
+        f"The Gumbel distribution for {EXTREMES[analysis.estimate.tail]} is {verdict} "
+        f"at the {percent(alpha)} level (T1: {pvalue_phrase(test)})"
     )
     if test.pvalue <= alpha:
-        return f"{text} The intervals and return levels below rest on that law."
-    others = sum(other.pvalue <= alpha for other in results.tests.values())
+        if any(caution.code == "ties" for caution in analysis.cautions):
+            text += ", though ties may be the cause"
+        return f"{text}. The intervals and return levels rest on that distribution."
+    others = sum(other.pvalue <= alpha for other in analysis.tests.values())
     if others:
-        text += f" It is rejected by {others} of the other six tests."
-    return text
+        text += f", but is by {others} of the other six tests"
+    return f"{text}."
 
 
-def build(results: Any, alpha: float) -> Report:
-    bounds = [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
+def _notes(analysis: GumbelAnalysis) -> list[str]:
+    notes = [
+        f"P-values and intervals: {analysis.headline_test.source}. They assume "
+        "independent observations from one distribution."
+    ]
+    if analysis.options.moments == "exact" and analysis.sample.nobs > LARGEST_EXACT:
+        notes.append(
+            f"Above {LARGEST_EXACT} observations the means of the order statistics "
+            "are exact and their covariances approximate."
+        )
+    return notes
+
+
+def gumbel_report(analysis: GumbelAnalysis, alpha: float) -> Report:
+    found, tail = analysis.coefficients, analysis.estimate.tail
     estimates = zip(
-        results.model.exog_names,
-        results.params,
-        results.bse,
-        *results.conf_int(alpha).T,
-        strict=True,
+        found.names, found.params, found.bse, *analysis.conf_int(alpha).T, strict=True
     )
-    levels = results.return_level(PERIODS, alpha).itertuples()
-    passed = "exceeded" if results.tail == "max" else "undershot"
+    levels = analysis.return_levels(PERIODS, alpha).itertuples()
+    passed = "exceeded" if tail == "max" else "undershot"
     return Report(
         "Gumbel Fit by GLS on Order Statistics",
         [
-            ("Series", results._sample.name),
-            ("Observations", str(results._sample.nobs)),
-            ("Extremes", EXTREMES[results.tail]),
-            ("Moments", results._options["moments"]),
+            ("Series", analysis.sample.name),
+            ("Observations", str(analysis.sample.nobs)),
+            ("Extremes", EXTREMES[tail]),
+            ("Moments", analysis.options.moments),
         ],
-        _conclusion(results, alpha),
+        conclusion(analysis, alpha),
         [
             Table(
-                ["", "coef", "std err", *bounds],
+                ["", "coef", "std err", *tables.bounds(alpha)],
                 [[name, *map(number, values)] for name, *values in estimates],
             ),
-            tables.tests_table({_LABELS[k]: test for k, test in results.tests.items()}),
+            tables.tests_table({_LABELS[k]: t for k, t in analysis.tests.items()}),
             Table(
-                [f"Level {passed} once in", "estimate", *bounds],
+                [f"Level {passed} once in", "estimate", *tables.bounds(alpha)],
                 [[f"{period:g}", *map(number, values)] for period, *values in levels],
             ),
         ],
-        [
-            *results._notes,
-            f"P-values and intervals: {results.fit_test.source}. They assume "
-            "independent observations from one law.",
-        ],
+        _notes(analysis),
     )

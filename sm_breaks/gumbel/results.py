@@ -1,6 +1,6 @@
 """The results of `GumbelGLS`."""
 
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -8,20 +8,17 @@ from numpy.typing import ArrayLike
 from pandas.util import cache_readonly
 
 from sm_breaks import _checks
-from sm_breaks.base.old_regression import BreakRegressionResults
+from sm_breaks.base.regression import RegressionFindings
 from sm_breaks.data.sample import as_floats
-from sm_breaks.gumbel import null, plots, report
-from sm_breaks.gumbel.regression import SIGNS, OrderStatisticGLS
-from sm_breaks.gumbel.statistics import STATISTICS, statistics
+from sm_breaks.gumbel import plots, report
+from sm_breaks.gumbel.analysis import GumbelAnalysis
+from sm_breaks.numerics.coefficients import Coefficients
 from sm_breaks.report.summary import Report
-from sm_breaks.simulation.distribution import NullDistribution
-from sm_breaks.simulation.hypothesis import HypothesisTest, hypothesis_test
-
-_COV_TYPE = "order statistics"
+from sm_breaks.simulation.hypothesis import HypothesisTest
 
 
-class GumbelGLSResults(BreakRegressionResults):
-    """A fitted Gumbel law, as a statsmodels GLS result.
+class GumbelGLSResults(RegressionFindings[GumbelAnalysis]):
+    """A fitted Gumbel distribution, as a statsmodels GLS result.
 
     Attributes
     ----------
@@ -35,25 +32,16 @@ class GumbelGLSResults(BreakRegressionResults):
         The Gumbel log-likelihood at the estimates.
     tests : mapping
         "t1", "t2", "cramer_von_mises", "anderson_darling", "kolmogorov_smirnov",
-        "stabilized" and "stabilized_blom". Large values speak against the law.
+        "stabilized" and "stabilized_blom". They reject for large values.
     """
 
-    @classmethod
-    def _regression(cls, specification: Any, estimate: dict[str, Any]) -> Any:
-        return OrderStatisticGLS(
-            specification._sample, specification.tail, estimate["moments"]
-        )
+    _analysis_type = GumbelAnalysis
 
-    def _set_inference(self) -> None:
-        self.scale = self.params[1] ** 2
-        self._use_covariance(
-            self.scale * self.normalized_cov_params,
-            _COV_TYPE,
-            "Standard errors follow from the covariance of Gumbel order statistics.",
-            use_t=False,
-        )
+    def _use_covariance(self, coefficients: Coefficients) -> None:
+        super()._use_covariance(coefficients)
+        self.scale = coefficients.params[1] ** 2
 
-    def get_robustcov_results(self, *args: Any, **kwargs: Any) -> Any:
+    def get_robustcov_results(self, *args: Any, **kwargs: Any) -> NoReturn:
         """Refused: sandwich covariances do not hold for order statistics."""
         raise ValueError(
             "Robust covariances do not apply to a regression on order statistics. Use "
@@ -68,61 +56,20 @@ class GumbelGLSResults(BreakRegressionResults):
     @property
     def tail(self) -> str:
         """Whether the sample holds maxima ("max") or minima ("min")."""
-        return self._estimate["tail"]
+        return self._analysis.estimate.tail
 
     @property
     def distribution(self) -> Any:
-        """The fitted law, as a frozen ``gumbel_r`` or ``gumbel_l`` of SciPy."""
+        """The fit, as a frozen ``gumbel_r`` or ``gumbel_l`` of SciPy."""
         from scipy import stats
 
-        law = stats.gumbel_r if self.tail == "max" else stats.gumbel_l
-        return law(loc=self.params[0], scale=self.params[1])
+        family = stats.gumbel_r if self.tail == "max" else stats.gumbel_l
+        return family(loc=self.params[0], scale=self.params[1])
 
     @property
     def fit_test(self) -> HypothesisTest:
         """The headline test, "t1": the most powerful in the paper's study."""
         return self.break_test
-
-    def _simulation(self) -> tuple[null.GumbelSampler, int | None, int, int | None]:
-        options = self._options
-        sampler = null.GumbelSampler(
-            int(self.nobs), options["moments"], self._estimate["step"]
-        )
-        return sampler, options["n_sim"], options["seed"], options["n_jobs"]
-
-    def _null(self, name: str) -> NullDistribution:
-        return null.null_distribution(name, *self._simulation())
-
-    def _test_names(self) -> list[str]:
-        return list(STATISTICS)
-
-    def _test(self, name: str) -> HypothesisTest:
-        def compute() -> np.ndarray:
-            minima = self.specification._minima()
-            return statistics(minima[None], self._options["moments"])[0]
-
-        return hypothesis_test(
-            self._remember("statistics", compute)[STATISTICS.index(name)],
-            self._null(name),
-            null="the sample follows a Gumbel law",
-            alternative="it follows another law",
-        )
-
-    def _intervals(self, combinations: np.ndarray, alpha: float) -> np.ndarray:
-        """Exact intervals for each row's combination of location and dispersion."""
-        errors = null.estimation_errors(*self._simulation()) * [SIGNS[self.tail], 1]
-        quantiles = np.array(
-            [
-                np.quantile(errors @ row, [1 - alpha / 2, alpha / 2], method="weibull")
-                for row in combinations
-            ]
-        )
-        if alpha * (len(errors) + 1) < 2 - 1e-9:
-            _checks.warn(
-                f"{len(errors):,} draws are too few for alpha={alpha:g}, so the "
-                f"intervals are too narrow. Fit with n_sim={int(np.ceil(20 / alpha))}."
-            )
-        return (combinations @ self.params)[:, None] - self.params[1] * quantiles
 
     def conf_int(self, alpha: float = 0.05) -> np.ndarray:
         """Confidence intervals for the location and the dispersion.
@@ -130,7 +77,7 @@ class GumbelGLSResults(BreakRegressionResults):
         They come from the simulated distribution of each error over the estimated
         dispersion, so they hold in small samples and are not symmetric.
         """
-        return self._intervals(np.eye(2), _checks.level(alpha))
+        return self._analysis.conf_int(_checks.level(alpha))
 
     def return_level(self, period: ArrayLike, alpha: float = 0.05) -> pd.DataFrame:
         """The level that is passed once in ``period`` observations, on average.
@@ -142,30 +89,36 @@ class GumbelGLSResults(BreakRegressionResults):
         period : float or array_like
             Above 1; in years for annual extremes.
         alpha : float
-            The intervals cover 1 - alpha, if the law is Gumbel's that far out.
+            The intervals cover 1 - alpha, if the tail is Gumbel's that far out.
 
         Returns
         -------
         DataFrame
             A row for each period: ``return_level``, ``lower`` and ``upper``.
         """
-        alpha, periods = (
-            _checks.level(alpha),
-            np.atleast_1d(as_floats(period, "period")),
-        )
+        periods = np.atleast_1d(as_floats(period, "period"))
         usable = np.isfinite(periods) & (periods > 1)
         if periods.ndim > 1 or not periods.size or not usable.all():
             raise ValueError(
                 "period must be a number above 1, or a list of them, as in "
                 f"[10, 100]; got {period!r}."
             )
-        reduced = SIGNS[self.tail] * np.log(-np.log1p(-1 / periods))
-        combinations = np.column_stack([np.ones(len(periods)), reduced])
-        return pd.DataFrame(
-            np.c_[combinations @ self.params, self._intervals(combinations, alpha)],
-            pd.Index(periods, name="period"),
-            ["return_level", "lower", "upper"],
-        )
+        return self._analysis.return_levels(periods, _checks.level(alpha))
+
+    @property
+    def n_breaks(self) -> int:
+        """Zero: the model has no breaks."""
+        return 0
+
+    @property
+    def breakpoints(self) -> np.ndarray:
+        """Empty, as for any result without a break."""
+        return np.array([], dtype=int)
+
+    @property
+    def break_dates(self) -> pd.Index:
+        """Empty, as for any result without a break."""
+        return pd.Index(self._analysis.regimes["start"][:0]).rename(None)
 
     def conf_set(self, alpha: float = 0.05) -> tuple[()]:
         """Empty, as for any result without a break."""
@@ -175,20 +128,14 @@ class GumbelGLSResults(BreakRegressionResults):
     @property
     def regimes(self) -> pd.DataFrame:
         """One row: the whole sample, with the estimates and their standard errors."""
-
-        def frame() -> pd.DataFrame:
-            columns: dict[str, Any] = {}
-            for i, name in enumerate(self.model.exog_names):
-                columns |= {name: [self.params[i]], f"{name}_se": [self.bse[i]]}
-            return self._regime_frame(columns)
-
-        return self._remember("regimes", frame).copy()
+        return self._analysis.regimes.copy()
 
     def plot(
         self,
         alpha: float = 0.05,
         *,
         kind: str = "all",
+        ax: Any = None,
         fig: Any = None,
         figsize: tuple[float, float] | None = None,
     ) -> Any:
@@ -202,6 +149,8 @@ class GumbelGLSResults(BreakRegressionResults):
             The ordered sample against its expected values; the stabilized
             probability plot, which leaves its band exactly when the "stabilized"
             test rejects; return levels with their intervals; or all three.
+        ax : Axes, optional
+            Draw one kind, by default the first, alone, on these axes.
         fig : Figure, optional
             An empty figure to draw on.
         figsize : tuple, optional
@@ -212,10 +161,14 @@ class GumbelGLSResults(BreakRegressionResults):
         Figure
         """
         _checks.choice("kind", kind, ["all", *plots.KINDS])
-        return plots.plot(self, kind, _checks.level(alpha), fig, figsize)
+        alpha = _checks.level(alpha)
+        return plots.plot_fit(self._analysis, kind, alpha, ax, fig, figsize)
+
+    def _conclusion(self, alpha: float) -> str:
+        return report.conclusion(self._analysis, alpha)
 
     def _report(self, alpha: float) -> Report:
-        return report.build(self, alpha)
+        return report.gumbel_report(self._analysis, alpha)
 
     def _details(self) -> dict[str, Any]:
         return super()._details() | {

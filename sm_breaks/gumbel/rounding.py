@@ -17,7 +17,11 @@ def count_ties(ordered: np.ndarray) -> int:
 
 
 def resolution(ordered: np.ndarray) -> float:
-    """The step of the grid that tied values lie on; zero without ties or a grid."""
+    """The step of the grid that tied values lie on; zero without ties or a grid.
+
+    It is the largest whole fraction of the smallest gap, down to a tenth, of which
+    the other small gaps are all multiples to within `_SLACK` of a step.
+    """
     if not count_ties(ordered):
         return 0.0
     gaps = np.diff(np.unique(ordered))

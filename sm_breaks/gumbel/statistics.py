@@ -89,7 +89,19 @@ def _largest(rows: np.ndarray) -> np.ndarray:
 
 
 def statistics(ordered: np.ndarray, moments: str) -> np.ndarray:
-    """A row for each sample, with a column for each of `STATISTICS`."""
+    """A row for each sample, with a column for each of `STATISTICS`.
+
+    ``ordered`` is (samples, n). With z the sample standardised by its GLS estimates, m
+    the expected order statistics, F = 1 - exp(-exp(z)) and p = (i - 1/2) / n:
+
+    t1                   sum (z - m)^2 / sum (z - mean z)^2
+    t2                   the same ratio in the GLS metric
+    cramer_von_mises     sum (F - p)^2 + 1 / (12 n)
+    anderson_darling     -n - 2 sum [p ln F + (1 - p) ln(1 - F)]
+    kolmogorov_smirnov   max |F - p| + 1 / (2 n)
+    stabilized           max |s(F) - s(p)|, where s is `stabilize`
+    stabilized_blom      the same, with z from Blom's estimates
+    """
     nobs = ordered.shape[1]
     fit, positions = line(nobs, moments), plotting_positions(nobs)
     standard = fit.standardise(ordered)

@@ -90,6 +90,11 @@ def tests_table(tests: Mapping[str, HypothesisTest], title: str = "") -> Table:
     return Table(header, rows, title)
 
 
+def bounds(alpha: float) -> list[str]:
+    """The headings of an interval's two columns."""
+    return [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
+
+
 def coefficients_table(found: Coefficients, alpha: float) -> Table:
     """The usual table of estimates, standard errors and intervals."""
     letter = "t" if found.use_t else "z"
@@ -108,7 +113,7 @@ def coefficients_table(found: Coefficients, alpha: float) -> Table:
         for name, value, error, ratio, pvalue, interval in lines
     ]
     header = ["", "coef", "std err", letter, f"P>|{letter}|"]
-    return Table([*header, f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"], rows)
+    return Table([*header, *bounds(alpha)], rows)
 
 
 def changes_table(changes: pd.DataFrame) -> Table:

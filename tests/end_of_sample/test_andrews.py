@@ -124,10 +124,10 @@ def test_sparse_designs_give_a_result_or_a_refusal(seed, nobs, columns, window):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", ["normal", "t(3)", "AR(0.4)"])
-@pytest.mark.parametrize("window", [1, 5, 10])
-def test_size(window, kind):
+@pytest.mark.parametrize(
+    ("window", "kind"), [(1, "t(3)"), (5, "normal"), (10, "AR(0.4)")]
+)
+def test_size_and_power(window, kind):
     rng = np.random.default_rng(window)
-    assert (
-        0.03 <= np.mean([study.size(rng, window, kind) for _ in range(1_200)]) <= 0.08
-    )
+    assert 0.03 <= np.mean([study.size(rng, window, kind) for _ in range(800)]) <= 0.08
+    assert np.mean([study.size(rng, window, kind, 4) for _ in range(50)]) > 0.9

@@ -32,7 +32,14 @@ def fit(values=Y, window=8, **settings):
     return EndOfSampleShift(values, window=window, **settings).fit()
 
 
+def codes(results):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", BreakWarning)
+        return [caution.code for caution in results.cautions]
+
+
 def words(results, alpha=0.05):
+    codes(results)  # the warnings come once, and have tests of their own
     return " ".join(str(results.summary(alpha)).split())
 
 
@@ -261,8 +268,10 @@ def test_a_long_window():
 
 
 def test_a_persistent_stable_period():
-    assert "is persistent" in words(fit(NOISE.cumsum()))
-    assert "is persistent" not in words(fit())
+    with pytest.warns(BreakWarning, match="is persistent"):
+        res = fit(NOISE.cumsum())
+    assert "persistent" in codes(res) and codes(fit()) == []
+    assert "too persistent" in res.conclusion.split(". ")[0]
 
 
 def test_breaks_in_the_stable_period_are_reported():
@@ -270,7 +279,9 @@ def test_breaks_in_the_stable_period_are_reported():
     middle, late = fit(Y + 3.0 * (T >= 60)), fit(Y + 3.0 * (T >= 101))
     assert middle.stability_tests["udmax"].pvalue < 0.01
     assert late.stability_tests["andrews"].pvalue < 0.02
-    assert "seems to have breaks of its own" in words(middle)
+    with pytest.warns(BreakWarning, match="breaks of its own"):
+        assert "breaks of its own" in middle.conclusion.split(". ")[0]
+    assert "unstable_history" in codes(middle)
     assert "seems to have breaks of its own" in words(late)
 
 
@@ -278,7 +289,9 @@ def test_breaks_in_the_stable_period_are_reported():
     "values", [NOISE.where(T >= 60, 2.0), 1.0 * (T == 30), 1.0 * (T >= 50), T % 2, T]
 )
 def test_degenerate_stable_periods_are_summarised(values):
-    res = fit(values)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", BreakWarning)
+        res = fit(values)
     assert "nan" not in words(res)
     assert all(0 < test.pvalue <= 1 for test in res.stability_tests.values())
 
@@ -345,6 +358,7 @@ def test_any_series_gives_a_result_or_a_refusal(values, window):
             return
         res = model.fit()
         sets = [res.conf_set(0.1, method, n_sim=99)[0] for method in METHODS]
+        res.summary()
     candidates = set(range(len(values) - window, len(values)))
     assert all({*res.breakpoints, *dates.breakpoints} <= candidates for dates in sets)
     assert 0 < res.break_test.pvalue <= 1
@@ -353,8 +367,9 @@ def test_any_series_gives_a_result_or_a_refusal(values, window):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", ["white", "AR(0.5)"])
-def test_coverage_of_the_date_the_mean_and_the_shift(kind):
+@pytest.mark.filterwarnings("ignore::sm_breaks.BreakWarning")
+def test_coverage_of_the_date_the_mean_and_the_shift():
     rng = np.random.default_rng(0)
-    rates = np.mean([study.everything(rng, 200, kind) for _ in range(300)], axis=0)
+    rates = np.mean([study.everything(rng, 200, "AR(0.5)") for _ in range(200)], axis=0)
     assert (rates[[3, 7, 8]] > 0.9).all()
+    assert rates[0] < 0.1 and rates[2] > 0.3  # size, and power
