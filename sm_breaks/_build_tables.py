@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 
 from sm_breaks import _registry
-from sm_breaks.simulation.store import build
+from sm_breaks.simulation.store import FOLDER, build
 
 _FAMILIES = {name: f.tables for name, f in _registry.families().items() if f.tables}
 
@@ -22,6 +22,12 @@ def main() -> None:
     parser.add_argument(
         "--blocks", type=Path, default=Path(".blocks"), help="where work is kept"
     )
+    parser.add_argument(
+        "--output",
+        type=Path,
+        default=FOLDER,
+        help="a folder for the tables, which leaves the shipped ones as they are",
+    )
     arguments = parser.parse_args()
     for name in arguments.names or _FAMILIES:
         family, _, table = name.partition(":")
@@ -35,7 +41,7 @@ def main() -> None:
         if table and table not in plans:
             parser.error(f"no table {table!r}; choose from {', '.join(plans)}")
         for plan in [plans[table]] if table else plans.values():
-            print(build(plan, arguments.blocks, n_jobs=arguments.jobs))
+            print(build(plan, arguments.blocks, arguments.output, arguments.jobs))
 
 
 if __name__ == "__main__":

@@ -2,10 +2,12 @@
 
 import math
 import os
+import re
 import sys
+import threading
 import warnings
 from collections.abc import Collection, Iterator, Mapping, Sized
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from numbers import Integral, Real
 from typing import Any
@@ -30,6 +32,39 @@ def collected_warnings() -> Iterator[list[str]]:
         yield messages
     finally:
         _collected.reset(token)
+
+
+class _InThisThread:
+    """A warning filter's pattern that matches in one thread, until it is closed."""
+
+    def __init__(self, pattern: str) -> None:
+        self.pattern = pattern
+        self.thread: int | None = threading.get_ident()
+
+    def match(self, message: str) -> bool:
+        is_ours = self.thread == threading.get_ident()
+        return is_ours and re.match(self.pattern, message) is not None
+
+
+@contextmanager
+def ignored_warnings(
+    message: str = "", category: type[Warning] = Warning
+) -> Iterator[None]:
+    """Hide another library's warnings that start with the pattern ``message``.
+
+    `warnings.catch_warnings` swaps the process's list of filters, so when threads
+    overlap, one's filter stays for good. This adds an entry and takes it out again.
+    """
+    pattern = _InThisThread(message)
+    filters: Any = warnings.filters
+    entry = ("ignore", pattern, category, None, 0)
+    filters.insert(0, entry)
+    try:
+        yield
+    finally:
+        pattern.thread = None  # in case someone has copied the list meanwhile
+        with suppress(ValueError):
+            filters.remove(entry)
 
 
 def warn(message: str) -> None:

@@ -95,7 +95,7 @@ def test_an_interrupted_build_keeps_its_blocks_and_writes_no_table(tmp_path):
 
     with pytest.raises(KeyboardInterrupt):
         build(Interrupted(4), "broken")
-    files = [path for path in (tmp_path / "broken").rglob("*") if path.is_file()]
+    files = (tmp_path / "broken").rglob("*.np[yz]")
     assert [np.load(path).shape for path in files] == [(100, 1)] * 4
     rest = Interrupted(None)
     resumed, whole = (

@@ -1,6 +1,5 @@
 """What the studies share: resumable replications, noise, and published figures."""
 
-import warnings
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from sm_breaks import BreakWarning
+from sm_breaks._checks import ignored_warnings
 from sm_breaks.simulation.runs import Sampler, simulate_resumably
 
 BLOCKS = Path(__file__).parents[1] / ".blocks" / "validation"
@@ -25,8 +25,7 @@ class _Trials:
     block = 50
 
     def __call__(self, rng: np.random.Generator, size: int) -> np.ndarray:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", BreakWarning)
+        with ignored_warnings(category=BreakWarning):
             return np.array(
                 [self.function(rng, **self.design) for _ in range(size)], dtype=float
             )
@@ -44,7 +43,7 @@ def run(study: str, sampler: Sampler, draws: int) -> np.ndarray:
 def replicate(trial: Callable[..., Any], draws: int, **design: Any) -> np.ndarray:
     """Stack ``trial(rng, **design)``, which returns numbers for one sample.
 
-    Blocks are kept in ``.blocks/validation/STUDY/TRIAL``; delete them after a change.
+    Blocks are kept in ``.blocks/validation/STUDY/TRIAL`` until the code changes.
     """
     study = trial.__module__.rpartition(".")[2]
     return run(f"{study}/{trial.__name__}", _Trials(trial, design), draws)

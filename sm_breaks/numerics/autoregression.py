@@ -1,5 +1,7 @@
 """Autoregressions without an intercept, and the bias of their largest root."""
 
+import math
+
 import numpy as np
 
 from sm_breaks.numerics.jit import kernel
@@ -29,7 +31,9 @@ def stationary_ar1(shocks: np.ndarray, root: float) -> np.ndarray:
 def lag_factor(values: np.ndarray, lags: int) -> np.ndarray:
     """The Cholesky factor of the moments of (x_{t-1}, ..., x_{t-lags}, x_t).
 
-    Its last row holds every shorter autoregression on the same rows too.
+    The sums run over t from ``lags`` on. The last row holds every shorter
+    autoregression on those rows too: the SSR of order k is the sum of the squares of
+    its entries from k on.
     """
     nobs = len(values)
     factor = np.zeros((lags + 1, lags + 1))
@@ -52,8 +56,8 @@ def best_order(values: np.ndarray, max_lags: int, penalty: float) -> int:
     rows = len(values) - max_lags
     ssr, best, least = 0.0, 0, np.inf
     for order in range(max_lags, -1, -1):
-        ssr += last[order] ** 2
-        criterion = ssr * np.exp(order * penalty / rows)
+        ssr += last[order] * last[order]
+        criterion = ssr * math.exp(order * penalty / rows)
         if criterion <= least:
             best, least = order, criterion
     return best
@@ -65,8 +69,9 @@ def fit_autoregression(
 ) -> tuple[np.ndarray, np.ndarray, float, float, float]:
     """Least squares on ``order`` lags.
 
-    Returns the coefficients; how they move when their sum is forced up by one; that
-    sum (the root); its standard error; and the SSR.
+    Returns the coefficients a; how they move when their sum is forced up by one, which
+    is M^-1 1 / (1'M^-1 1) for the lags' moments M; that sum (the root); its standard
+    error, sqrt(1'M^-1 1 SSR / rows); and the SSR.
     """
     factor = lag_factor(values, order)
     coefficients, response = np.zeros(order), np.zeros(order)
@@ -76,12 +81,12 @@ def fit_autoregression(
         if factor[i, i] > 0:
             response[i] = (1 - dot(factor[i, :i], response)) / factor[i, i]
         root += response[i] * coefficients[i]
-        spread += response[i] ** 2
+        spread += response[i] * response[i]
     for i in range(order):
         response[i] = response[i] / spread if spread > 0 else 0.0
     back_substitute(factor, coefficients, order)
     back_substitute(factor, response, order)
-    ssr = factor[order, order] ** 2
+    ssr = factor[order, order] * factor[order, order]
     error = np.sqrt(spread * ssr / (len(values) - order))
     return coefficients, response, root, error, ssr
 
@@ -93,7 +98,13 @@ def corrected_root(
     """Roy and Fuller's (2001) upward correction of a root, kept in [-0.99, 1].
 
     ``n_terms`` deterministic terms were removed first. A unit-root t-ratio above
-    ``cutoff``, which is negative, gives a root of exactly one.
+    ``cutoff``, which is negative, gives a root of exactly one. Otherwise the root gains
+    ``error * C(tau)``, where tau is that ratio, r is ``n_terms``, I = (order + 1) // 2::
+
+        C = I tau / T - (1 + r) / (tau + c (tau + 10))    for tau above -10
+        C = I tau / T - (1 + r) / tau                     down to -sqrt((1 + r) T)
+
+    and C is zero below. The constant c makes the root one at ``cutoff``.
     """
     if error > 0:
         tau = (root - 1) / error
@@ -101,7 +112,7 @@ def corrected_root(
         if tau > cutoff:
             return 1.0
         if tau > -10:
-            bend = (terms * nobs - cutoff**2 * (half + nobs)) / (
+            bend = (terms * nobs - cutoff * cutoff * (half + nobs)) / (
                 cutoff * (10 + cutoff) * (half + nobs)
             )
             root += error * (half * tau / nobs - terms / (tau + bend * (tau + 10)))

@@ -6,9 +6,11 @@ their inner products: with the residual (``fit``), with the orthonormal regresso
 later candidates in one vectorised pass, so a set of dates costs O(1).
 """
 
+import math
+
 import numpy as np
 
-from sm_breaks.numerics.jit import IN_PLACE, INNER, REORDER_SUMS, kernel
+from sm_breaks.numerics.jit import IN_PLACE, INNER, kernel
 from sm_breaks.numerics.linear import (
     MOMENT_TOLERANCE,
     add_multiple,
@@ -19,13 +21,13 @@ from sm_breaks.numerics.linear import (
 from sm_breaks.numerics.terms import compiled_product
 
 
-@kernel(fastmath=REORDER_SUMS, **INNER)
+@kernel(**INNER)
 def _subtract_products(target: np.ndarray, left: np.ndarray, right: np.ndarray) -> None:
     for c in range(len(target)):
         target[c] -= left[c] * right[c]
 
 
-@kernel(fastmath=REORDER_SUMS, **IN_PLACE)
+@kernel(**IN_PLACE)
 def candidate_moments(
     rows: np.ndarray,
     rho: float,
@@ -38,7 +40,15 @@ def candidate_moments(
 ) -> float:
     """Fill in the inner products, and return the SSR without breaks.
 
-    ``rows`` holds the stable regressors and then the series; ``work`` has two more.
+    ``rows`` holds the stable regressors and then the series, which are here
+    quasi-differenced by ``rho``. ``shapes`` are the break's terms after the same filter
+    (see `terms`), and ``work`` is scratch with two more rows than ``rows``. With q_k the
+    orthonormalised regressors, e the series' residual on them, and z_i term i at the
+    breakpoint ``candidates[c]``::
+
+        loading[k, i, c] = q_k'z_i
+        fit[i, c]        = e'z_i
+        gram[i, j, c]    = z_i'z_j - sum_k (q_k'z_i)(q_k'z_j),  for j <= i
     """
     n_stable, nobs = len(rows) - 1, rows.shape[1]
     for k in range(n_stable + 1):
@@ -68,13 +78,14 @@ def candidate_moments(
     return dot(work[n_stable], work[n_stable])
 
 
-@kernel(fastmath=REORDER_SUMS, **IN_PLACE)
+@kernel(**IN_PLACE)
 def remaining_ssr(
     ssr: float, fit: np.ndarray, gram: np.ndarray, start: int, out: np.ndarray
 ) -> None:
     """The SSR with one more break at each candidate from ``start`` on.
 
-    It eliminates in place, so ``fit`` and ``gram`` are spent afterwards.
+    ``out[c] = ssr - f'G^-1 f``, with f = ``fit[:, c]`` and G = ``gram[:, :, c]``. This
+    is Gaussian elimination in place, so ``fit`` and ``gram`` are overwritten.
     """
     out = out[start:]
     for c in range(len(out)):
@@ -95,7 +106,7 @@ def remaining_ssr(
                     target[c] -= cross[c] * pivot[c] * second[c]
 
 
-@kernel(fastmath=REORDER_SUMS, **INNER)
+@kernel(**INNER)
 def _fix_term(
     term: int,
     at: int,
@@ -111,7 +122,13 @@ def _fix_term(
     fit: np.ndarray,
     gram: np.ndarray,
 ) -> None:
-    """Partial a term of candidate ``at`` out of the candidates from start to stop."""
+    """Partial a term of candidate ``at`` out of the candidates from start to stop.
+
+    The term, made orthogonal to the ``column`` regressors before it and multiplied by
+    ``scale``, is one more orthonormal regressor q, and ``explained`` is q'e. So this
+    sets ``loading[column, i] = q'z_i``, takes ``explained * q'z_i`` from ``fit[i]``,
+    and takes ``(q'z_i)(q'z_j)`` from ``gram[i, j]``.
+    """
     first = (shapes[term, 0], shapes[term, 1], shapes[term, 2])
     dates, date = candidates[start:stop], candidates[at]
     for i in range(len(shapes)):
@@ -129,6 +146,7 @@ def _fix_term(
 
 @kernel(**INNER)
 def _copy_tail(source: np.ndarray, target: np.ndarray, at: int, start: int) -> None:
+    """Copy column ``at``, and the columns from ``start`` on."""
     for i in range(len(source)):
         target[i, at] = source[i, at]
         old, new = source[i, start:], target[i, start:]
@@ -150,8 +168,11 @@ def best_of_several(
 ) -> float:
     """Try every set of ``len(best)`` candidates, and return the least SSR.
 
-    ``following[c]`` is the first candidate allowed after candidate c. ``fit`` and
-    ``gram`` have a leading axis for the number of breaks fixed so far.
+    The search is depth first: each break but the last is fixed in turn by `_fix_term`,
+    and `remaining_ssr` then tries every date for the last. ``total`` is the SSR without
+    breaks, and ``following[c]`` the first candidate allowed after candidate c. ``fit``
+    and ``gram`` have a leading axis for the number of breaks fixed so far, whose first
+    entry comes from `candidate_moments`. The best breakpoints are left in ``best``.
     """
     n_breaks, n_terms, size = len(best), len(shapes), len(candidates)
     n_stable = len(loading) - (n_breaks - 1) * n_terms
@@ -176,9 +197,9 @@ def best_of_several(
         ssr[depth + 1] = ssr[depth]
         for term in range(n_terms):
             pivot = grams[term, term, at]
-            scale = pivot**-0.5 if pivot > 1e4 * MOMENT_TOLERANCE else 0.0
+            scale = 1 / math.sqrt(pivot) if pivot > 1e4 * MOMENT_TOLERANCE else 0.0
             explained = fits[term, at] * scale
-            ssr[depth + 1] -= explained**2
+            ssr[depth + 1] -= explained * explained
             column = n_stable + depth * n_terms + term
             for first, last in ((at, at + 1), (start, size)):
                 _fix_term(

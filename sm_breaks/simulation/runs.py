@@ -2,28 +2,31 @@
 
 import hashlib
 import os
+import sys
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from numbers import Integral
 from pathlib import Path
 from threading import Lock
-from typing import IO, Any, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from sm_breaks import _checks
+from sm_breaks._files import whole_file
+from sm_breaks._progress import no_progress, with_bar
+from sm_breaks.numerics import jit
+from sm_breaks.simulation.provenance import code_digest
 
 DEFAULT_SEED = 1898
 DEFAULT_DRAWS = 9_999
 DEFAULT_BLOCK = 250
+KEEP_SETTING = "SM_BREAKS_KEEP_BLOCKS"
 _FEWEST_DRAWS = 19
 _KEPT_BYTES = 64_000_000
 
 _kept: OrderedDict[Hashable, np.ndarray] = OrderedDict()
 _kept_lock = Lock()
-_quiet = ContextVar("quiet", default=False)
 
 
 class Sampler(Protocol):
@@ -67,18 +70,8 @@ def jobs_setting(n_jobs: Any) -> int | None:
     return int(n_jobs)
 
 
-@contextmanager
-def no_progress() -> Iterator[None]:
-    """Hide the bars of work that is itself one step of a larger bar."""
-    token = _quiet.set(True)
-    try:
-        yield
-    finally:
-        _quiet.reset(token)
-
-
-def _run_quietly(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-    with no_progress():
+def _run_task(function: Callable[..., Any], arguments: tuple, remaining: int) -> Any:
+    with no_progress(), jit.first_of(remaining):
         return function(*arguments)
 
 
@@ -91,21 +84,17 @@ def in_parallel(
     prefer: str = "threads",
 ) -> Iterable[Any]:
     """``function(*task)`` for each task through joblib, in order, with a bar."""
-    from joblib import Parallel, delayed
-    from tqdm import tqdm
+    calls = ((function, task, len(tasks) - done) for done, task in enumerate(tasks))
+    # Until joblib is imported, nobody can have configured it to use workers.
+    if n_jobs == 1 or (n_jobs is None and "joblib" not in sys.modules):
+        results = (_run_task(*call) for call in calls)
+    else:
+        from joblib import Parallel, delayed
 
-    results = Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")(
-        delayed(_run_quietly)(function, task) for task in tasks
-    )
-    return tqdm(
-        results,
-        total=len(tasks),
-        desc=label,
-        delay=3,
-        mininterval=1,
-        leave=False,
-        disable=_quiet.get(),
-    )
+        results = Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")(
+            delayed(_run_task)(*call) for call in calls
+        )
+    return with_bar(results, label, len(tasks))
 
 
 def _draw_block(sampler: Sampler, seed: int, number: int, size: int) -> np.ndarray:
@@ -155,18 +144,6 @@ def simulate(
     return draws
 
 
-@contextmanager
-def whole_file(path: Path) -> Iterator[IO[bytes]]:
-    """Write ``path`` completely or leave it as it was."""
-    unfinished = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        with unfinished.open("wb") as file:
-            yield file
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)
-
-
 def simulate_resumably(
     sampler: Sampler,
     n_sim: int,
@@ -178,10 +155,19 @@ def simulate_resumably(
 ) -> np.ndarray:
     """`simulate`, with each finished block saved under ``folder``.
 
-    Blocks are filed by the sampler's ``repr``, so delete them when its code changes.
+    Blocks are filed by the sampler's ``repr``. Those made by other code are discarded,
+    unless the environment variable SM_BREAKS_KEEP_BLOCKS vouches for them.
     """
     folder = folder / hashlib.sha256(f"{sampler!r} {seed}".encode()).hexdigest()[:16]
     folder.mkdir(parents=True, exist_ok=True)
+    stamp, digest = folder / "code", code_digest(sampler).encode()
+    is_current = stamp.exists() and stamp.read_bytes() == digest
+    if not is_current:
+        if not os.environ.get(KEEP_SETTING):
+            for stale in folder.glob("*.npy"):
+                stale.unlink()
+        with whole_file(stamp) as file:
+            file.write(digest)
     tasks = {
         folder / f"{task[2]}_{task[3]}.npy": task
         for task in _blocks(sampler, n_sim, seed)

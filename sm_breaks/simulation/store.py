@@ -12,13 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
+from sm_breaks._files import whole_file
+from sm_breaks._progress import no_progress, with_bar
 from sm_breaks.simulation.distribution import NullDistribution, knots
-from sm_breaks.simulation.runs import (
-    Sampler,
-    no_progress,
-    simulate_resumably,
-    whole_file,
-)
+from sm_breaks.simulation.runs import Sampler, simulate_resumably
 
 FOLDER = Path(__file__).parent / "tables"
 _KNOTS = 45
@@ -75,10 +72,8 @@ def build(
     plan: TablePlan, blocks: Path, folder: Path = FOLDER, n_jobs: int | None = None
 ) -> Path:
     """Simulate what ``blocks`` does not hold yet, then write the table whole."""
-    from tqdm import tqdm
-
     keys, quantiles, counts = [], [], []
-    for run in tqdm(plan.runs, desc=plan.name, unit="run", mininterval=2):
+    for run in with_bar(plan.runs, plan.name):
         # Seeded by its first key, so adding a run leaves the others as they were.
         seed = plan.seed << 32 | zlib.crc32(run.keys[0].encode())
         with no_progress():
@@ -95,6 +90,7 @@ def build(
             keys.append(key)
             quantiles.append(np.quantile(column, probabilities, method="weibull"))
             counts.append(run.draws)
+    folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{plan.name}.npz"
     with whole_file(path) as file:
         np.savez_compressed(

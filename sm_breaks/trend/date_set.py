@@ -8,23 +8,26 @@ gives a p-value that does not depend on the size of the break.
 At a date far from a real break, the misfit passes for persistent noise and hides
 the break. So the order is chosen at the estimated date, and dates are first
 screened, by a conservative bound, with that date's autoregression.
+
+In a long series, neighbouring dates have nearly the same filter and critical value.
+There each stretch of dates is ranked by fit, and bisection finds the last one kept.
 """
 
 import math
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import stats
-from scipy.signal import lfilter
 from scipy.special import betainccinv
 
 from sm_breaks import _checks
 from sm_breaks.numerics.exact import is_exact
-from sm_breaks.numerics.jit import IN_PLACE, kernel
-from sm_breaks.numerics.linear import add_multiple, dot, orthonormalise
 from sm_breaks.numerics.terms import TERMS, with_breaks
 from sm_breaks.simulation.runs import in_parallel
+from sm_breaks.trend.filtered_breaks import FilteredBreaks, gains
 from sm_breaks.trend.noise import (
     chosen_order,
     detrended,
@@ -40,61 +43,20 @@ _EXCEEDANCES_NEEDED = 20
 # Simulation stops once a p-value of alpha is this implausible. Stopping to keep a
 # date can only widen the set, so it may be the more hasty.
 _KEEP_EARLY, _DROP_EARLY = 2e-3, 2e-4
+# Most dates are settled by the first batch of draws. Later batches double, up to
+# about the number of values that stay in the processor's cache.
+_FIRST_BATCH, _BATCH_VALUES = 12, 40_000
 # The screen's level, as a share of alpha. Under a unit root the bound is nearly exact
 # and the screen only saves time, so it must cost no coverage.
 _SCREEN_STATIONARY, _SCREEN_INTEGRATED = 0.5, 0.02
+# Up to this length, testing every date takes about a second at most.
+_LONGEST_TESTED_WHOLE = 1000
+_STRETCHES = 6
+# In a long series a stretch takes the estimate's filter, and so its simulated noise,
+# if their long-run standard deviations agree to this share.
+_SAME_FILTER = 0.01
 _OPERATIONS_PER_PAIR = 400
 _ROUNDING = 1e-12
-
-
-@kernel(**IN_PLACE)
-def _largest_gain(
-    series: np.ndarray, poly: np.ndarray, weights: np.ndarray, gains: np.ndarray
-) -> float:
-    """What a break at each date explains of a filtered and detrended series."""
-    nobs, step, ramp, largest = len(series), 0.0, 0.0, 0.0
-    for t in range(nobs - 1, 0, -1):
-        value = 0.0
-        for lag in range(min(len(poly), nobs - t)):
-            value += poly[lag] * series[t + lag]
-        step += value
-        ramp += step
-        gain = (
-            weights[0, t] * step**2 + weights[2, t] * (ramp - weights[1, t] * step) ** 2
-        )
-        gains[t] = gain
-        if gain > largest:
-            largest = gain
-    return largest
-
-
-@kernel
-def _survives(
-    observed: float,
-    signal: np.ndarray,
-    ssr: float,
-    basis: np.ndarray,
-    poly: np.ndarray,
-    weights: np.ndarray,
-    shocks: np.ndarray,
-    sizes: np.ndarray,
-    bounds: np.ndarray,
-) -> bool:
-    series, gains, exceedances = np.zeros(len(signal)), np.zeros(len(signal)), 0
-    for draw in range(len(shocks)):
-        for t in range(len(series)):
-            series[t] = shocks[draw, t] * sizes[t]
-        for k in range(len(basis)):
-            add_multiple(series, -dot(series, basis[k]), basis[k])
-        scale = np.sqrt(ssr / dot(series, series))
-        for t in range(len(series)):
-            series[t] = signal[t] + scale * series[t]
-        exceedances += _largest_gain(series, poly, weights, gains) >= observed
-        if exceedances >= bounds[0, draw]:
-            return True
-        if exceedances <= bounds[1, draw]:
-            break
-    return False
 
 
 @lru_cache(maxsize=1)
@@ -113,15 +75,87 @@ def _stopping_bounds(alpha: float, n_sim: int) -> np.ndarray:
     return np.array([keep, stats.binom.ppf(_DROP_EARLY, drawn, alpha) - 1])
 
 
-def _tails(rows: np.ndarray) -> np.ndarray:
-    return rows[..., ::-1].cumsum(axis=-1)[..., ::-1]
+def _batches(n_sim: int, nobs: int) -> Iterator[slice]:
+    start, size = 0, _FIRST_BATCH
+    while start < n_sim:
+        size = min(size, max(_BATCH_VALUES // nobs, 1))
+        yield slice(start, start + size)
+        start, size = start + size, 2 * size
+
+
+class _Tests:
+    """The tests of dates under one filter, which share its simulated noise."""
+
+    def __init__(self, inversion: "DateInversion", polynomial: np.ndarray) -> None:
+        self.inversion, self.polynomial = inversion, polynomial
+        self.breaks = FilteredBreaks(
+            polynomial, inversion.stable, inversion.kind, inversion.candidates
+        )
+        self.series = self.breaks.whitened(inversion.series - inversion.series[0])
+        self.gains = gains(self.breaks.scores(self.series[None]))[0]
+        self._noise: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+
+    def _simulated(
+        self, batch: slice, residuals: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The scores and the sums of squares of a batch of detrended noise."""
+        if batch.start in self._noise:
+            return self._noise[batch.start]
+        inversion = self.inversion
+        nobs, wild = len(residuals), inversion.wild
+        shocks = _shocks(inversion.seed, inversion.n_sim, nobs, wild)[batch]
+        noise = self.breaks.detrended(shocks * residuals if wild else shocks)
+        found = self.breaks.scores(noise), np.einsum("st,st->s", noise, noise)
+        if not wild:
+            self._noise[batch.start] = found
+        return found
+
+    def keeps(self, date: int) -> bool:
+        """Whether the test of this date does not reject.
+
+        A simulated series is the fitted break, plus noise that is made orthogonal to
+        the break's terms and scaled to the observed SSR. Scores are linear, so the
+        noise's own need only be shifted by a multiple of the terms' scores.
+        """
+        inversion, terms = self.inversion, self.breaks.terms(date)
+        fitted = terms @ self.series
+        residuals = self.series - fitted @ terms
+        observed, ssr = self.gains.max(), residuals @ residuals
+        lead = observed - fitted @ fitted
+        if lead <= _ROUNDING * observed:
+            return True
+        if lead > inversion.share_bound(inversion.alpha) * ssr and not inversion.wild:
+            return False
+        term_scores = self.breaks.scores(terms).reshape(len(terms), -1)
+        column = date - inversion.candidates[0]
+        keep, drop = _stopping_bounds(inversion.alpha, inversion.n_sim)
+        exceedances = np.zeros(1)
+        for batch in _batches(inversion.n_sim, len(residuals)):
+            scores, squares = self._simulated(batch, residuals)
+            own = scores[:, :, column]
+            # Dividing all else by the noise's scale saves a pass over its scores.
+            with np.errstate(divide="ignore", invalid="ignore"):
+                shrink = np.sqrt((squares - (own * own).sum(axis=1)) / ssr)
+                shifted = (shrink[:, None] * fitted - own) @ term_scores
+                shifted = shifted.reshape(scores.shape)
+                shifted += scores
+                exceeds = gains(shifted).max(axis=1) >= observed * shrink**2
+            exceedances = exceedances[-1] + exceeds.cumsum()
+            kept = exceedances >= keep[batch]
+            settled = kept | (exceedances <= drop[batch])
+            if settled.any():
+                return bool(kept[settled.argmax()])
+        return False
 
 
 @dataclass(frozen=True)
 class DateInversion:
-    """Tests of "the break is at b", among ``candidates``. Any other breaks are
-    among the ``stable`` rows. With ``wild``, the residuals get random signs in place
-    of being drawn on a sphere, which allows for fat tails and changing variance."""
+    """Tests of "the break is at b", among consecutive ``candidates``.
+
+    Any other breaks are among the ``stable`` rows. With ``wild``, the residuals get
+    random signs in place of being drawn on a sphere, which allows for fat tails and
+    changing variance.
+    """
 
     series: np.ndarray
     stable: np.ndarray
@@ -140,30 +174,9 @@ class DateInversion:
             _FEWEST_DRAWS, affordable, math.ceil(_EXCEEDANCES_NEEDED / self.alpha) - 1
         )
 
-    def _gain_weights(self, poly: np.ndarray, basis: np.ndarray) -> np.ndarray:
-        """By date: 1/|step|^2, the ramp's slope on the step, 1/|what is left|^2."""
-        nobs, at = len(self.series), self.candidates
-        step = lfilter(poly, 1, np.ones(nobs))
-        ramp = step.cumsum()
-        on_step = _tails(lfilter(poly, 1, basis[:, ::-1])[:, ::-1])
-        on_step, on_ramp = on_step[:, at], _tails(on_step)[:, at]
-
-        def moment(own: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-            return own.cumsum()[nobs - 1 - at] - np.einsum("kd,kd->d", left, right)
-
-        def inverse(values: np.ndarray) -> np.ndarray:
-            return np.divide(1, values, out=np.zeros(len(at)), where=values > 1e-9)
-
-        weights = np.zeros((3, nobs))
-        if self.kind != "slope":
-            weights[0, at] = inverse(moment(step * step, on_step, on_step))
-        if self.kind != "level":
-            cross = moment(step * ramp, on_step, on_ramp)
-            weights[1, at] = slope = cross * weights[0, at]
-            weights[2, at] = inverse(
-                moment(ramp * ramp, on_ramp, on_ramp) - slope * cross
-            )
-        return weights
+    @property
+    def _is_long(self) -> bool:
+        return len(self.series) > _LONGEST_TESTED_WHOLE
 
     @cached_property
     def _order(self) -> int:
@@ -176,7 +189,9 @@ class DateInversion:
             gls_residuals(residuals, design, root), self.max_lags, "aic"
         )
 
-    def _filter(self, design: np.ndarray, date: int) -> np.ndarray:
+    def _filter(self, date: int) -> np.ndarray:
+        """The noise's lag polynomial, given a break at ``date``."""
+        design = with_breaks(self.stable, [date], self.kind)
         residuals = detrended(self.series, design)
         if is_exact(residuals, self.series):
             return np.ones(1)
@@ -186,65 +201,59 @@ class DateInversion:
         residuals = gls_residuals(residuals, design, root)
         return polynomial_with_root(residuals, self._order, root)
 
-    def _hopeless_share(self, level: float) -> float:
+    @cached_property
+    def _at_estimate(self) -> _Tests:
+        # A copy, or the two would form a cycle that keeps the draws in memory.
+        return _Tests(replace(self), self._filter(self.estimate))
+
+    def _tests(self, date: int) -> _Tests:
+        own, shared = self._filter(date), self._at_estimate.polynomial
+        same = np.array_equal(own, shared)
+        if self._is_long:
+            same = math.isclose(
+                own.sum(), shared.sum(), rel_tol=_SAME_FILTER, abs_tol=_ROUNDING
+            )
+        return self._at_estimate if same else _Tests(self, own)
+
+    def share_bound(self, level: float) -> float:
         """Bonferroni's bound on the share of the SSR that another date can explain."""
         n_terms = len(TERMS[self.kind])
         spare = max(len(self.series) - len(self.stable) - 2 * n_terms, 1)
         return betainccinv(n_terms / 2, spare / 2, level / len(self.candidates))
 
-    def _whitened(self, date: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The filter given ``date``, the orthonormal design, and the series."""
-        design = with_breaks(self.stable, [date], self.kind)
-        poly = self._filter(design, date)
-        rows = lfilter(poly, 1, np.vstack([design, self.series - self.series[0]]))
-        rows = np.ascontiguousarray(rows)
-        basis, stable = rows[:-1], rows[: len(self.stable)]
-        orthonormalise(basis, len(basis))
-        return poly, basis, rows[-1] - stable @ rows[-1] @ stable
-
     def screened(self) -> np.ndarray:
-        """The candidates that are not hopeless under the estimate's own filter."""
-        poly, basis, series = self._whitened(self.estimate)
-        integrated = abs(poly.sum()) < 1e-9
+        """The candidates that `share_bound` leaves, under the estimate's own filter."""
+        tests = self._at_estimate
+        integrated = abs(tests.polynomial.sum()) < 1e-9
         if self.wild and integrated:
             return self.candidates  # the bound takes one large difference for a break
-        weights = self._gain_weights(poly, basis[: len(self.stable)])
-        gains, total = np.zeros(len(series)), series @ series
-        best = _largest_gain(series, poly, weights, gains)
-        gains = gains[self.candidates]
+        total = tests.series @ tests.series
         level = self.alpha * (_SCREEN_INTEGRATED if integrated else _SCREEN_STATIONARY)
-        slack = self._hopeless_share(level) * (total - gains) + _ROUNDING * total
-        return self.candidates[best - gains <= slack]
+        slack = self.share_bound(level) * (total - tests.gains) + _ROUNDING * total
+        return self.candidates[tests.gains.max() - tests.gains <= slack]
 
     def keeps(self, date: int) -> bool:
         """Whether the test of this date does not reject."""
-        poly, basis, series = self._whitened(date)
-        weights = self._gain_weights(poly, basis[: len(self.stable)])
-        observed = _largest_gain(series, poly, weights, np.zeros(len(series)))
-        signal = basis @ series @ basis
-        ssr, lead = np.sum((series - signal) ** 2), observed - signal @ signal
-        if lead <= _ROUNDING * observed:
-            return True
-        if lead > self._hopeless_share(self.alpha) * ssr and not self.wild:
-            return False
-        shocks = _shocks(self.seed, self.n_sim, len(series), self.wild)
-        sizes = series - signal if self.wild else np.ones(len(series))
-        bounds = _stopping_bounds(self.alpha, self.n_sim)
-        return _survives(
-            observed, signal, ssr, basis, poly, weights, shocks, sizes, bounds
-        )
+        return self._tests(date).keeps(date)
 
     def _kept(self, dates: np.ndarray) -> list[int]:
-        return [date for date in dates.tolist() if self.keeps(date)]
+        if not self._is_long:
+            return [date for date in dates.tolist() if self.keeps(date)]
+        columns = dates - self.candidates[0]
+        tests = self._tests(dates[self._at_estimate.gains[columns].argmax()])
+        worst_first = dates[np.argsort(tests.gains[columns])].tolist()
+        if tests.keeps(worst_first[0]):
+            return worst_first
+        return worst_first[bisect_left(worst_first, True, lo=1, key=tests.keeps) :]
 
     def confidence_set(self, n_jobs: int | None) -> list[int]:
+        """The breakpoints that are not rejected, in no order."""
         dates, nobs = self.screened(), len(self.series)
         _checks.within_work_limit(
-            float(nobs) * _OPERATIONS_PER_PAIR * max(len(dates), 5 * self.n_sim),
+            float(nobs) * _OPERATIONS_PER_PAIR * 5 * self.n_sim,
             f"A confidence set among {len(dates):,} plausible dates",
-            "Use a shorter sample, a larger trim or a larger alpha",
+            "Use a shorter sample or a larger alpha",
         )
-        chunks = np.array_split(dates, 1 + len(dates) * nobs // 500_000)
-        tasks = [(chunk,) for chunk in chunks]
+        tasks = [(part,) for part in np.array_split(dates, _STRETCHES) if len(part)]
         found = in_parallel(self._kept, tasks, n_jobs=n_jobs, label="Testing each date")
         return [self.estimate, *(date for kept in found for date in kept)]

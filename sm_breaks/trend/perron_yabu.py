@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sm_breaks.numerics.autoregression import lag_penalty, schwert_lags
 from sm_breaks.numerics.candidates import candidate_dates
+from sm_breaks.numerics.lags import lag_penalty, schwert_lags
 from sm_breaks.numerics.terms import TERMS
 from sm_breaks.trend.wald_kernel import lag_orders, prepare, wald_statistics
 

@@ -1,11 +1,21 @@
 """Perron and Yabu's (2009) Wald statistic at many sets of dates.
 
-z stands for the stable regressors, the break terms and the detrended series. The
-moments of z and of its differences give the regression after any quasi-difference,
-so a set of dates costs O(lags) unless the noise needs more than one lag.
+z_t stacks the stable regressors, the break terms and the detrended series, in that
+order. After quasi-differencing by rho, with the first row kept, their moments are::
 
-A set of dates holds each term's breakpoint, and ``ramps`` is 1 for a slope term and 0
-for a level term. The steps are separate kernels, since nested ones compile slowly.
+    (1 - rho)^2 sum z_t z_t' + rho [sum dz_t dz_t' + z_1 z_1' + (1 - rho) z_T z_T']
+
+So a set of dates costs O(lags), unless the noise needs more than one lag. The kernels
+share these arrays:
+
+- ``dates``: each term's breakpoint. ``date_sets`` has a row of them for each set.
+- ``ramps``: for each term, 1 if it is a change of slope and 0 if of level.
+- ``rows``: the orthonormalised stable regressors, then the series' residual on them.
+- ``sums[r, k, b]``: the product of row k with a step (r = 0) or a ramp after b.
+- ``moments``: the lower triangles of sum z_t z_t' [0] and of sum dz_t dz_t' [1].
+- ``ends``: z_1 [0] and z_T [1].
+
+The three steps are called in turn from Python, since nested kernels compile slowly.
 """
 
 import numpy as np
@@ -31,7 +41,11 @@ _NO_NOISE = 1e-24
 def _term_product(
     first: int, is_ramp: int, second: int, also_ramp: int, nobs: int, rho: float
 ) -> float:
-    """Of two terms at the breakpoints first <= second, in levels or differences."""
+    """The inner product of two break terms, quasi-differenced by ``rho``.
+
+    They start after the breakpoints ``first`` and ``second``, in that order, and each
+    is a ramp (1) or a step (0). The tuples are their shapes, as in `terms.shapes`.
+    """
     one = (
         rho * (1 - is_ramp),
         (1 - rho) + is_ramp * (2 * rho - 1),
@@ -55,7 +69,11 @@ def _fill_moments(
     moments: np.ndarray,
     ends: np.ndarray,
 ) -> None:
-    """The break terms' rows of the moments in levels [0] and differences [1]."""
+    """Fill in the break terms' entries of ``moments`` and ``ends``.
+
+    Each term is first moved ``earlier`` rows back. A differenced step is an impulse and
+    a differenced ramp a step, so their products with a differenced row telescope.
+    """
     n_stable, nobs = len(rows) - 1, rows.shape[1]
     last = n_stable + len(dates)
     for i in range(len(dates)):
@@ -82,11 +100,14 @@ def _solve(
     factor: np.ndarray,
     coefficients: np.ndarray,
 ) -> float:
-    """Least squares after quasi-differencing, first row kept. Returns the SSR."""
+    """Least squares after quasi-differencing by ``rho``. Returns the SSR.
+
+    ``factor`` receives the Cholesky factor of the moments.
+    """
     last = len(factor) - 1
     for i in range(last + 1):
         for j in range(i + 1):
-            factor[i, j] = (1 - rho) ** 2 * moments[0, i, j] + rho * (
+            factor[i, j] = (1 - rho) * (1 - rho) * moments[0, i, j] + rho * (
                 moments[1, i, j]
                 + ends[0, i] * ends[0, j]
                 + (1 - rho) * ends[1, i] * ends[1, j]
@@ -96,7 +117,7 @@ def _solve(
     for i in range(last):
         coefficients[i] = factor[last, i]
     back_substitute(factor, coefficients, last)
-    return max(factor[last, last] ** 2, floor)
+    return max(factor[last, last] * factor[last, last], floor)
 
 
 @kernel(**IN_PLACE)
@@ -109,10 +130,14 @@ def prepare(
     ends: np.ndarray,
     fits: np.ndarray,
 ) -> float:
-    """Fill in all that does not depend on the dates, from ``rows``: the stable
-    regressors and then the series.
+    """Fill in all that does not depend on the dates.
 
-    Returns the sum of squares that the lags are to explain; zero if there is no noise.
+    ``rows`` arrives as the stable regressors and then the series. For `lag_orders`,
+    ``lag_rows`` receives the regressors and lags 1, 2, ... of the detrended series,
+    orthonormalised in that order on the rows where every lag exists, and then the
+    residual. ``lag_sums`` are their ``sums``, and ``fits`` the series' coordinates.
+
+    Returns the series' sum of squares on those rows; zero if there is no noise.
     """
     n_stable, nobs, last = len(rows) - 1, rows.shape[1], moments.shape[1] - 1
     max_lags, n_columns = nobs - lag_rows.shape[1], len(lag_rows) - 1
@@ -158,7 +183,17 @@ def lag_orders(
     work: np.ndarray,
     orders: np.ndarray,
 ) -> None:
-    """Add the orthonormal regressors and lags to the break terms, one at a time."""
+    """For each set of dates, the lag order that minimises SSR * growth^order.
+
+    The series is regressed on the break terms Z. Then each orthonormal column q from
+    `prepare` joins in turn. With H the inverse of Z's moments and f = Z'y, both net of
+    the columns so far, and with g = H Z'q::
+
+        left = 1 - q'Z g,   SSR -= (q'y - g'f)^2 / left
+        H += g g' / left,   f -= Z'q q'y
+
+    ``work`` holds H, f and g. An order of zero is reported as one.
+    """
     size, n_columns, nobs = len(ramps), len(fits), sums.shape[2]
     fit, gain = size, size + 1  # rows of work below the terms' inverse moments
     for c in range(len(date_sets)):
@@ -221,6 +256,7 @@ def _residuals(
     rho: float,
     out: np.ndarray,
 ) -> None:
+    """The residuals at these coefficients, quasi-differenced by ``rho``."""
     n_stable, nobs = len(rows) - 1, len(out)
     for t in range(nobs):
         out[t] = rows[n_stable, t]
@@ -243,19 +279,23 @@ def _first_order_root(
     coefficients: np.ndarray,
     nobs: int,
 ) -> tuple[float, float]:
-    """The residuals' AR(1) coefficient and its standard error, from moments."""
+    """The residuals' AR(1) coefficient and its standard error, from moments.
+
+    The residuals are u_t = -c'z_t, with c the coefficients and then -1. The regression
+    is of du_t on u_{t-1}, and 2 sum u_{t-1} du_t = u_T^2 - u_1^2 - sum du_t^2.
+    """
     first, final, changes = 0.0, 0.0, 0.0
     coefficients[len(coefficients) - 1] = -1.0
     for i in range(len(coefficients)):
         first += coefficients[i] * ends[0, i]
         final += coefficients[i] * ends[1, i]
-        changes += coefficients[i] ** 2 * moments[1, i, i]
+        changes += coefficients[i] * coefficients[i] * moments[1, i, i]
         for j in range(i):
             changes += 2 * coefficients[i] * coefficients[j] * moments[1, i, j]
-    lagged, cross = ssr - final**2, (final**2 - first**2 - changes) / 2
+    lagged, cross = ssr - final * final, (final * final - first * first - changes) / 2
     if lagged <= 0:
         return 0.0, 0.0
-    left = max(changes - cross**2 / lagged, 0.0)
+    left = max(changes - cross * cross / lagged, 0.0)
     return 1 + cross / lagged, np.sqrt(left / (nobs - 1) / lagged)
 
 
@@ -274,7 +314,18 @@ def wald_statistics(
     noise: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """One statistic for each set of dates, given its lag order."""
+    """One statistic for each set of dates, given its lag order.
+
+    1. An autoregression of the least-squares residuals gives a root alpha. It is
+       corrected for bias, and set to one if it lies within T^(-1/2) of one.
+    2. Least squares after quasi-differencing by alpha gives the breaks' sizes psi.
+    3. The variance is SSR / T at order one. At higher orders it is the residuals'
+       long-run variance: quadratic spectral if alpha < 1, and else autoregressive.
+    4. W = psi'M psi / variance, where M is the break terms' moments net of the stable
+       regressors. Their block of the Cholesky factor is the root of M.
+
+    ``factors``, ``solutions`` (two of each) and ``noise`` are scratch.
+    """
     n_stable, nobs, size = len(rows) - 1, rows.shape[1], len(ramps)
     factor, psi, last = factors[0], solutions[0], len(rows) - 1 + size
     for c in range(len(date_sets)):
@@ -291,7 +342,7 @@ def wald_statistics(
                 _residuals(dates, ramps, rows, psi, alpha, noise)
                 _, _, root, error, _ = fit_autoregression(noise, order)
             alpha = corrected_root(root, error, nobs, order, 2 + size, cutoffs[c])
-            alpha = 1.0 if nobs * (alpha - 1) ** 2 <= 1 else alpha
+            alpha = 1.0 if nobs * (alpha - 1) * (alpha - 1) <= 1 else alpha
             ssr = _solve(alpha, moments, ends, factor, psi)
         variance = ssr / nobs
         if order > 1:
@@ -301,7 +352,7 @@ def wald_statistics(
         elif order > 1:
             zeta, _, total, _, left = fit_autoregression(noise, order - 1)
             short_run = max(left, MOMENT_TOLERANCE * ssr) / (nobs - order)
-            variance = short_run / max((1 - total) ** 2, MOMENT_TOLERANCE)
+            variance = short_run / max((1 - total) * (1 - total), MOMENT_TOLERANCE)
             # A level break is one impulse in differences, which the lags spread out.
             for lag in range(1, order if ramps[0] == 0 else 0):
                 _fill_moments(dates, lag, ramps, rows, sums, moments, ends)

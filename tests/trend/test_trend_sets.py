@@ -6,7 +6,6 @@ import trend_twins as twins
 from scipy.signal import lfilter
 
 from sm_breaks import BrokenTrend
-from sm_breaks.trend.date_set import _largest_gain
 
 pytestmark = pytest.mark.filterwarnings("ignore::sm_breaks.BreakWarning")
 T = np.arange(1, 151)
@@ -19,9 +18,8 @@ def test_gains_equal_those_of_filtered_regressions(kind):
     inversion = results._analysis.classical.inversion(
         list(results.breakpoints), 0, 0.05
     )
-    poly, basis, series = inversion._whitened(60)
-    gains = np.zeros(150)
-    _largest_gain(series, poly, inversion._gain_weights(poly, basis[:2]), gains)
+    tests = inversion._tests(60)
+    poly = tests.polynomial
 
     def ssr(dates):
         design = lfilter(poly, 1, twins.design(150, dates, kind), axis=0)
@@ -29,7 +27,7 @@ def test_gains_equal_those_of_filtered_regressions(kind):
 
     assert len(poly) > 2
     expected = [ssr([]) - ssr([b]) for b in inversion.candidates]
-    np.testing.assert_allclose(gains[inversion.candidates], expected, atol=1e-8)
+    np.testing.assert_allclose(tests.gains, expected, atol=1e-8)
 
 
 @pytest.mark.parametrize("method", ["hybrid", "levels", "differences", "ar"])
