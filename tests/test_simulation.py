@@ -99,7 +99,8 @@ def test_an_interrupted_build_keeps_its_blocks_and_writes_no_table(tmp_path):
     assert [np.load(path).shape for path in files] == [(100, 1)] * 4
     rest = Interrupted(None)
     resumed, whole = (
-        store.Table(p)["z"] for p in (build(rest, "broken"), build(Normal(), "whole"))
+        store.DistributionTable(p)["z"]
+        for p in (build(rest, "broken"), build(Normal(), "whole"))
     )
     assert len(rest.calls) == 6
     np.testing.assert_array_equal(resumed.ppf(PROBABILITIES), whole.ppf(PROBABILITIES))

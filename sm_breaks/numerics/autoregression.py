@@ -99,7 +99,7 @@ def corrected_root(
 
     ``n_terms`` deterministic terms were removed first. A unit-root t-ratio above
     ``cutoff``, which is negative, gives a root of exactly one. Otherwise the root gains
-    ``error * C(tau)``, where tau is that ratio, r is ``n_terms``, I = (order + 1) // 2::
+    ``error * C``. With tau that ratio, r = ``n_terms`` and I = (order + 1) // 2::
 
         C = I tau / T - (1 + r) / (tau + c (tau + 10))    for tau above -10
         C = I tau / T - (1 + r) / tau                     down to -sqrt((1 + r) T)

@@ -42,9 +42,9 @@ def candidate_moments(
 
     ``rows`` holds the stable regressors and then the series, which are here
     quasi-differenced by ``rho``. ``shapes`` are the break's terms after the same filter
-    (see `terms`), and ``work`` is scratch with two more rows than ``rows``. With q_k the
-    orthonormalised regressors, e the series' residual on them, and z_i term i at the
-    breakpoint ``candidates[c]``::
+    (see `terms`), and ``work`` is scratch with two more rows than ``rows``. With q_k
+    the orthonormalised regressors, e the series' residual on them, and z_i term i at
+    the breakpoint ``candidates[c]``::
 
         loading[k, i, c] = q_k'z_i
         fit[i, c]        = e'z_i

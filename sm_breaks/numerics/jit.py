@@ -177,7 +177,8 @@ class Kernel:
                     vars(value) is not seen for seen in spaces
                 ):
                     spaces.append(vars(value))  # as in `linear.dot`
-        for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+        cells = function.__closure__ or ()
+        for name, cell in zip(code.co_freevars, cells, strict=True):
             yield name, cell.cell_contents
 
     @cached_property

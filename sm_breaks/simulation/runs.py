@@ -4,7 +4,7 @@ import hashlib
 import os
 import sys
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from numbers import Integral
 from pathlib import Path
 from threading import Lock
@@ -39,6 +39,14 @@ class Sampler(Protocol):
     """
 
     def __call__(self, rng: np.random.Generator, size: int) -> np.ndarray: ...
+
+
+class Tasks(Protocol):
+    """The arguments of each call. They are made only as they are needed."""
+
+    def __len__(self) -> int: ...
+
+    def __iter__(self) -> Iterator[tuple[Any, ...]]: ...
 
 
 def seed_from(rng: Any) -> int:
@@ -77,7 +85,7 @@ def _run_task(function: Callable[..., Any], arguments: tuple, remaining: int) ->
 
 def in_parallel(
     function: Callable[..., Any],
-    tasks: Sequence[tuple[Any, ...]],
+    tasks: Tasks,
     *,
     n_jobs: int | None,
     label: str,
@@ -90,10 +98,13 @@ def in_parallel(
         results = (_run_task(*call) for call in calls)
     else:
         from joblib import Parallel, delayed
+        from joblib.parallel import get_active_backend
 
-        results = Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")(
-            delayed(_run_task)(*call) for call in calls
-        )
+        # The "multiprocessing" backend returns its results only all at once.
+        streams = get_active_backend(prefer=prefer)[0].supports_return_generator
+        results = Parallel(
+            n_jobs=n_jobs, prefer=prefer, return_as="generator" if streams else "list"
+        )(delayed(_run_task)(*call) for call in calls)
     return with_bar(results, label, len(tasks))
 
 

@@ -313,6 +313,7 @@ def wald_statistics(
     solutions: np.ndarray,
     noise: np.ndarray,
     out: np.ndarray,
+    postponed: np.ndarray,
 ) -> None:
     """One statistic for each set of dates, given its lag order.
 
@@ -324,6 +325,8 @@ def wald_statistics(
     4. W = psi'M psi / variance, where M is the break terms' moments net of the stable
        regressors. Their block of the Cholesky factor is the root of M.
 
+    The quadratic-spectral variance is the one costly step. Where ``postponed`` is true
+    SSR / T stands in for it; entries that had no need of it are set to false.
     ``factors``, ``solutions`` (two of each) and ``noise`` are scratch.
     """
     n_stable, nobs, size = len(rows) - 1, rows.shape[1], len(ramps)
@@ -345,11 +348,13 @@ def wald_statistics(
             alpha = 1.0 if nobs * (alpha - 1) * (alpha - 1) <= 1 else alpha
             ssr = _solve(alpha, moments, ends, factor, psi)
         variance = ssr / nobs
-        if order > 1:
+        is_spectral = order > 1 and alpha < 1
+        postponed[c] = postponed[c] and is_spectral
+        if is_spectral and not postponed[c]:
             _residuals(dates, ramps, rows, psi, alpha, noise)
-        if order > 1 and alpha < 1:
             variance = quadratic_spectral_variance(noise)
-        elif order > 1:
+        elif order > 1 and not is_spectral:
+            _residuals(dates, ramps, rows, psi, alpha, noise)
             zeta, _, total, _, left = fit_autoregression(noise, order - 1)
             short_run = max(left, MOMENT_TOLERANCE * ssr) / (nobs - order)
             variance = short_run / max((1 - total) * (1 - total), MOMENT_TOLERANCE)
