@@ -1,0 +1,96 @@
+"""The evidence for a break at each date, with the noise and its size averaged out.
+
+If q break terms explain a share R2 of a model's SSR, and their sizes have Zellner's
+prior with scale g, the likelihood ratio is
+
+    (1 + g)^(-q/2) (1 - R2 g/(1 + g))^(-df/2).
+
+It is averaged over g, and over noise models by their probability with no break.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sm_breaks.noise.fits import Fits, Regression, log_sum_exp
+from sm_breaks.noise.models import NoiseModels
+
+KINDS = ("level", "slope", "both")
+_N_TERMS = (1, 1, 2)
+# Breaks of about 3, 6, 22 and 1,000 standard errors, with their prior probabilities.
+_SCALES, _SCALE_PRIOR = (8.0, 40.0, 500.0, 1e6), (0.3, 0.45, 0.2, 0.05)
+# A model this far behind the best at every date changes no printed digit.
+_NEGLIGIBLE = 16.0
+# Array elements in one piece of work, which bounds the memory.
+_CHUNK = 2_000_000
+
+
+def log_ratio(explained: np.ndarray, n_terms: int, df: int) -> np.ndarray:
+    """The log of the likelihood ratio above, averaged over g."""
+    shape = (-1, *[1] * explained.ndim)
+    scales = np.reshape(_SCALES, shape)
+    prior = np.log(np.reshape(_SCALE_PRIOR, shape)) - n_terms / 2 * np.log1p(scales)
+    terms = prior - df / 2 * np.log(1 - explained * (scales / (1 + scales)))
+    return log_sum_exp(terms, axis=0)
+
+
+def _explained_by_date(fits: Fits) -> np.ndarray:
+    """R2 with the axes (kind, model, breakpoint)."""
+    tails, own = fits.whitener.break_products(fits.basis)
+    step, ramp = tails[:, -1, 0], tails[:, -1, 1]
+    on_step, on_ramp = tails[:, :-1, 0], tails[:, :-1, 1]
+    steps = own[:, 0] - np.einsum("mjt,mjt->mt", on_step, on_step)
+    mixed = own[:, 1] - np.einsum("mjt,mjt->mt", on_step, on_ramp)
+    ramps = own[:, 2] - np.einsum("mjt,mjt->mt", on_ramp, on_ramp)
+
+    def inverse(left: np.ndarray, whole: np.ndarray) -> np.ndarray:
+        """Zero for a term that the other regressors already hold."""
+        return 1 / np.where(left > 1e-9 * np.abs(whole) + 1e-30, left, np.inf)
+
+    per_step = inverse(steps, own[:, 0])
+    level, slope = step**2 * per_step, ramp**2 * inverse(ramps, own[:, 2])
+    lean = mixed * per_step
+    both = level + (ramp - lean * step) ** 2 * inverse(ramps - lean * mixed, own[:, 2])
+    return np.minimum([level, slope, both], 1.0)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """``by_date[kind, b]`` is the log likelihood ratio of a break after b rows of the
+    grid against none, and ``log_no_break`` the log evidence of each model with none."""
+
+    by_date: np.ndarray
+    log_no_break: np.ndarray
+
+    def of_kind(self, kind: str) -> np.ndarray:
+        """By date. "both" lets either term be absent, so it averages the three."""
+        if kind in ("level", "slope"):
+            return self.by_date[KINDS.index(kind)]
+        return log_sum_exp(self.by_date, axis=0) - np.log(len(KINDS))
+
+    def exp_lr(self, kind: str, dates: np.ndarray) -> float:
+        return float(log_sum_exp(self.of_kind(kind)[dates]) - np.log(len(dates)))
+
+
+def break_evidence(regression: Regression, models: NoiseModels) -> Evidence:
+    size = max(1, _CHUNK // regression.columns.size)
+    no_break, by_date = [], []
+    for first in range(0, len(models), size):
+        fits = Fits(regression, models[first : first + size])
+        no_break.append(fits.log_evidence)
+        by_date.append(_averaged(fits))
+    log_no_break = np.concatenate(no_break)
+    total = log_sum_exp(np.array(by_date), axis=0) - log_sum_exp(log_no_break)
+    return Evidence(total, log_no_break)
+
+
+def _averaged(fits: Fits) -> np.ndarray:
+    """The log evidence with the axes (kind, breakpoint), summed over these models."""
+    df, out = fits.regression.df_resid, []
+    for explained, n_terms in zip(_explained_by_date(fits), _N_TERMS, strict=True):
+        peaks = fits.log_evidence + log_ratio(explained.max(axis=1), n_terms, df)
+        near = peaks > peaks.max() - _NEGLIGIBLE
+        near[fits.best] = True  # it speaks for the dates far from any break
+        ratios = log_ratio(explained[near], n_terms, df)
+        out.append(log_sum_exp(fits.log_evidence[near, None] + ratios, axis=0))
+    return np.array(out)

@@ -1,0 +1,158 @@
+"""One regression under many noise models, and the restricted likelihood of each."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from sm_breaks.noise.kalman import Whitener
+from sm_breaks.noise.models import NoiseModels
+from sm_breaks.numerics.terms import break_columns
+
+# Added to the diagonal of moment matrices, as a share, so that an exact fit factors.
+_RIDGE = 1e-13
+# What must be left of a regressor's length, after those before it, for it to count.
+_INDEPENDENT = 1e-7
+
+
+def log_sum_exp(values: np.ndarray, axis: int | None = None) -> np.ndarray:
+    """SciPy's, without the checks that cost more than the sum at these sizes."""
+    peak = np.maximum(np.max(values, axis, keepdims=True), -1e300)
+    with np.errstate(divide="ignore"):
+        return np.log(np.exp(values - peak).sum(axis)) + peak.squeeze(axis)
+
+
+def probabilities(log_weights: np.ndarray) -> np.ndarray:
+    return np.exp(log_weights - log_sum_exp(log_weights))
+
+
+def independent(columns: np.ndarray) -> np.ndarray:
+    """Which of the columns, given as rows, add something to those before them."""
+    basis, kept = np.zeros(columns.shape), np.zeros(len(columns), bool)
+    for j, column in enumerate(columns):
+        left = column - (basis[:j] @ column) @ basis[:j]
+        left -= (basis[:j] @ left) @ basis[:j]
+        if left @ left > _INDEPENDENT**2 * (column @ column):
+            basis[j], kept[j] = left / np.sqrt(left @ left), True
+    return kept
+
+
+@dataclass(frozen=True)
+class Regression:
+    """A series and its regressors on an even time grid.
+
+    ``stable`` has a row for each regressor, the constant and the trend first. Where
+    ``observed`` is false the values are ignored. ``variances`` are those of the shocks,
+    up to a factor.
+    """
+
+    series: np.ndarray
+    stable: np.ndarray
+    observed: np.ndarray
+    variances: np.ndarray
+
+    @classmethod
+    def even(cls, series: np.ndarray, stable: np.ndarray) -> "Regression":
+        return cls(series, stable, np.ones(len(series), bool), np.ones(len(series)))
+
+    @property
+    def length(self) -> int:
+        return len(self.series)
+
+    def plus(self, columns: np.ndarray) -> "Regression":
+        return replace(self, stable=np.vstack([self.stable, columns]))
+
+    def with_breaks(self, breakpoints: list[int], kind: str) -> "Regression":
+        time = np.arange(1.0, self.length + 1)
+        return self.plus(break_columns(time, breakpoints, kind).T)
+
+    def without_rows(self, rows: list[int] | np.ndarray) -> "Regression":
+        observed = self.observed.copy()
+        observed[rows] = False
+        return replace(self, observed=observed)
+
+    @cached_property
+    def columns(self) -> np.ndarray:
+        """An orthonormal basis of the regressors, then the least-squares residuals.
+
+        Likelihood ratios are the same in these terms, and no digits are lost.
+        """
+        stable, series = self.stable[:, self.observed], self.series[self.observed]
+        stable = stable[independent(stable)]
+        basis = np.linalg.qr(stable.T)[0].T
+        residuals = series - series[0]
+        residuals = residuals - (basis @ residuals) @ basis
+        columns = np.zeros((len(basis) + 1, self.length))
+        columns[:-1, self.observed] = basis
+        columns[-1, self.observed] = residuals
+        return columns
+
+    @property
+    def df_resid(self) -> int:
+        return int(self.observed.sum()) + 1 - len(self.columns)
+
+
+class Fits:
+    """GLS under each model. With X and SSR whitened, the restricted likelihood is
+
+    det(covariance)^(-1/2) det(X'X)^(-1/2) SSR^(-df/2).
+    """
+
+    def __init__(self, regression: Regression, models: NoiseModels) -> None:
+        self.regression, self.models = regression, models
+        self.whitener = Whitener(models, regression.observed, regression.variances)
+        self._whitened = self.whitener.whiten(regression.columns)
+        moments = self._whitened @ self._whitened.transpose(0, 2, 1)
+        diagonal = np.einsum("mjj->mj", moments)
+        diagonal += _RIDGE * diagonal + 1e-300
+        self._factor = np.linalg.cholesky(moments)
+
+    @cached_property
+    def log_evidence(self) -> np.ndarray:
+        """Each model's restricted log-likelihood, plus its log prior."""
+        pivots = np.log(np.einsum("mjj->mj", self._factor))
+        fit = pivots[:, :-1].sum(axis=1) + self.regression.df_resid * pivots[:, -1]
+        return self.models.log_prior - self.whitener.log_determinant / 2 - fit
+
+    @property
+    def size(self) -> np.ndarray:
+        """The square root of each model's SSR."""
+        return self._factor[:, -1, -1]
+
+    @property
+    def best(self) -> int:
+        return int(self.log_evidence.argmax())
+
+    @cached_property
+    def basis(self) -> np.ndarray:
+        """(model, column, row): the whitened regressors made orthonormal, and last
+        the whitened residuals, of length one."""
+        return np.linalg.inv(self._factor) @ self._whitened
+
+    def basis_of(self, model: int) -> np.ndarray:
+        return np.linalg.inv(self._factor[model]) @ self._whitened[model]
+
+    @property
+    def shocks(self) -> np.ndarray:
+        """The best model's whitened residuals; zero where a row is missing."""
+        return self.basis_of(self.best)[-1]
+
+    def partialled(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For more regressors, less what the stable ones explain of them: their
+        moments (model, j, j), and their products with the residuals (model, j)."""
+        whitened = self.whitener.whiten(columns)
+        products = whitened @ self.basis.transpose(0, 2, 1)
+        loadings = products[..., :-1]
+        moments = whitened @ whitened.transpose(0, 2, 1)
+        diagonal = np.einsum("mjj->mj", moments)
+        diagonal += 1e-9 * diagonal + 1e-100  # a redundant column explains nothing
+        return moments - loadings @ loadings.transpose(0, 2, 1), products[..., -1]
+
+    def explained(self, columns: np.ndarray) -> np.ndarray:
+        """The share of each model's SSR that these further regressors explain."""
+        return explained_share(*self.partialled(columns))
+
+
+def explained_share(moments: np.ndarray, products: np.ndarray) -> np.ndarray:
+    solved = np.linalg.solve(moments, products[..., None])[..., 0]
+    return np.clip((solved * products).sum(axis=-1), 0, 1 - _RIDGE)

@@ -1,0 +1,114 @@
+"""The distribution of the shocks: a changing variance, and fat tails."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import lfilter
+from scipy.special import gammaln, ndtri, stdtr
+
+from sm_breaks.noise.fits import log_sum_exp
+
+# Student's degrees of freedom, the last standing for the normal, and what each must
+# gain in log-likelihood. With the two costs below, about 5% of Gaussian samples get
+# weights; lower costs lose more power than they mend size.
+_DEGREES = np.array([2.5, 4.0, 8.0, 1e4])
+_TAIL_COSTS = np.array([2.0, 2.0, 2.0, 0.0])
+_SMOOTH_COST, _SHIFT_COST = 1.5, 3.5
+# In typical shocks: where a size is capped, so that one jump is not a wild spell.
+_CAP = 6.0
+# As shares of the usual: the least volatility, which a pegged spell would get.
+_CALMEST = 0.05
+_SHORTEST_SPELL = 8
+
+
+@dataclass(frozen=True)
+class ShockDistribution:
+    """Student's t with ``df``, infinite for the normal, and a ``scale`` by row."""
+
+    df: float
+    scale: np.ndarray
+
+    @property
+    def has_fat_tails(self) -> bool:
+        return bool(np.isfinite(self.df))
+
+    @property
+    def volatility_ratio(self) -> float:
+        """Of the wildest spell to the calmest; one if the variance is constant."""
+        return float(self.scale.max() / self.scale.min())
+
+    def variances(self, shocks: np.ndarray) -> np.ndarray:
+        """(e/z)^2, where z is the normal score of the shock e: weights of one over
+        these make the shocks Gaussian, and leave the series as it is."""
+        stretch = 1.0
+        if self.has_fat_tails:
+            sizes = np.maximum(np.abs(shocks) / self.scale, 1e-3)
+            stretch = -sizes / ndtri(stdtr(self.df, -sizes))
+        variances = (stretch * self.scale) ** 2
+        return variances / np.median(variances)
+
+
+def typical_size(shocks: np.ndarray) -> float:
+    """The median size, unless so many shocks are zero that it says nothing."""
+    sizes = np.abs(shocks)
+    return float(max(np.median(sizes), 0.2 * sizes.mean(), 1e-300))
+
+
+def _smoothed(sizes: np.ndarray, bandwidth: float) -> np.ndarray:
+    """An exponential average of the other rows, on both sides."""
+    decay, ones = np.exp(-1 / bandwidth), np.ones(len(sizes))
+    sums = lfilter([0, decay], [1, -decay], [sizes, ones, sizes[::-1]])
+    return (sums[0] + sums[2, ::-1]) / (sums[1] + sums[1, ::-1])
+
+
+def _shifted(sizes: np.ndarray) -> np.ndarray:
+    """One level before a date and another after, averaged over likely dates."""
+    count = len(sizes)
+    dates = np.arange(_SHORTEST_SPELL, count - _SHORTEST_SPELL + 1)
+    sums = sizes.cumsum()
+    before = sums[dates - 1] / dates + 1e-300
+    after = np.abs(sums[-1] - sums[dates - 1]) / (count - dates) + 1e-300
+    # Laplace's likelihood, scaled to the spread of Gaussian sizes: 1/(pi/2 - 1).
+    fit = -1.75 * (dates * np.log(before) + (count - dates) * np.log(after))
+    chance, path = np.exp(fit - log_sum_exp(fit)), np.zeros(count)
+    path[0], path[dates] = chance @ before, chance * (after - before)
+    return path.cumsum()
+
+
+def _volatility_paths(shocks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The candidates as rows, the constant first, and the cost of each."""
+    count, sizes = len(shocks), np.minimum(np.abs(shocks) / typical_size(shocks), _CAP)
+    paths, costs = [np.ones(count)], [0.0]
+    if count >= 3 * _SHORTEST_SPELL:
+        bandwidths = {max(count / share, 5) for share in (5, 10, 20, 100, count)}
+        paths += [_shifted(sizes), *(_smoothed(sizes, b) for b in sorted(bandwidths))]
+        costs += [_SHIFT_COST, *[_SMOOTH_COST] * len(bandwidths)]
+    return np.maximum(paths, _CALMEST * sizes.mean()), np.array(costs)
+
+
+def fit_shocks(shocks: np.ndarray) -> ShockDistribution:
+    """The volatility path and tails that fit centred shocks best, less their costs."""
+    paths, costs = _volatility_paths(shocks)
+    count, df = len(shocks), _DEGREES[:, None, None]
+    squares = (shocks / typical_size(shocks) / paths) ** 2
+    least = 0.01 * squares.mean(axis=1, keepdims=True) / count + 1e-3
+    variance = np.median(squares, axis=1, keepdims=True) / 0.55 + least
+    for _ in range(4):  # Kent, Tyler and Vardi's (1994) fast form of EM
+        weights = 1 / (df + squares / variance)
+        variance = (weights * squares).sum(axis=2) / weights.sum(axis=2)
+        variance = np.maximum(variance[..., None], least)
+    constant = gammaln((df + 1) / 2) - gammaln(df / 2) - np.log(df * variance) / 2
+    kernel = (df + 1) / 2 * np.log1p(squares / variance / df)
+    fit = count * constant[..., 0] - kernel.sum(axis=2) - np.log(paths).sum(axis=1)
+    scores = fit - costs - _TAIL_COSTS[:, None]
+    tails, path = np.unravel_index(scores.argmax(), scores.shape)
+    scale = typical_size(shocks) * paths[path] * np.sqrt(variance[tails, path, 0])
+    is_normal = tails == len(_DEGREES) - 1
+    return ShockDistribution(np.inf if is_normal else float(_DEGREES[tails]), scale)
+
+
+def on_grid(values: np.ndarray, observed: np.ndarray) -> np.ndarray:
+    """A value for every row: a missing one shares that of the next row observed,
+    whose prediction error holds its shock."""
+    following = np.minimum(observed.cumsum() - observed, len(values) - 1)
+    return values[following]
