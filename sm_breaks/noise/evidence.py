@@ -9,6 +9,7 @@ It is averaged over g, and over noise models by their probability with no break.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,23 +20,34 @@ KINDS = ("level", "slope", "both")
 _N_TERMS = (1, 1, 2)
 # Breaks of about 3, 6, 22 and 1,000 standard errors, with their prior probabilities.
 _SCALES, _SCALE_PRIOR = (8.0, 40.0, 500.0, 1e6), (0.3, 0.45, 0.2, 0.05)
-# A model this far behind the best at every date changes no printed digit.
-_NEGLIGIBLE = 16.0
+# A model this far behind the best at every date adds nothing that matters.
+_NEGLIGIBLE = 10.0
+_KNOT_STEP, _LEAST_LEFT = 0.02, 1e-13
 # Array elements in one piece of work, which bounds the memory.
 _CHUNK = 2_000_000
 
 
+@lru_cache(maxsize=16)
+def _ratio_knots(n_terms: int, df: int) -> np.ndarray:
+    """`log_ratio` at even steps of the root of -df ln(1 - R2), about a t-ratio."""
+    roots = np.arange(0, np.sqrt(-df * np.log(_LEAST_LEFT)) + 3 * _KNOT_STEP, _KNOT_STEP)
+    scales = np.array(_SCALES)[:, None]
+    left = (1 + scales * np.exp(-(roots**2) / df)) / (1 + scales)
+    prior = np.log(_SCALE_PRIOR)[:, None] - n_terms / 2 * np.log1p(scales)
+    return log_sum_exp(prior - df / 2 * np.log(left), axis=0)
+
+
 def log_ratio(explained: np.ndarray, n_terms: int, df: int) -> np.ndarray:
-    """The log of the likelihood ratio above, averaged over g."""
-    shape = (-1, *[1] * explained.ndim)
-    scales = np.reshape(_SCALES, shape)
-    prior = np.log(np.reshape(_SCALE_PRIOR, shape)) - n_terms / 2 * np.log1p(scales)
-    terms = prior - df / 2 * np.log(1 - explained * (scales / (1 + scales)))
-    return log_sum_exp(terms, axis=0)
+    """The log of the likelihood ratio above, averaged over g; to within 0.0001."""
+    knots = _ratio_knots(n_terms, df)
+    place = np.sqrt(np.log(np.maximum(1 - explained, _LEAST_LEFT)) * (-df / _KNOT_STEP**2))
+    below = place.astype(np.intp)
+    lower = knots[below]
+    return lower + (place - below) * (knots[below + 1] - lower)
 
 
-def _explained_by_date(fits: Fits) -> np.ndarray:
-    """R2 with the axes (kind, model, breakpoint)."""
+def _explained_by_date(fits: Fits) -> tuple[np.ndarray, ...]:
+    """For each kind, R2 with the axes (model, breakpoint)."""
     tails, own = fits.whitener.break_products(fits.basis)
     step, ramp = tails[:, -1, 0], tails[:, -1, 1]
     on_step, on_ramp = tails[:, :-1, 0], tails[:, :-1, 1]
@@ -51,7 +63,7 @@ def _explained_by_date(fits: Fits) -> np.ndarray:
     level, slope = step**2 * per_step, ramp**2 * inverse(ramps, own[:, 2])
     lean = mixed * per_step
     both = level + (ramp - lean * step) ** 2 * inverse(ramps - lean * mixed, own[:, 2])
-    return np.minimum([level, slope, both], 1.0)
+    return level, slope, both
 
 
 @dataclass(frozen=True)
@@ -82,6 +94,19 @@ def break_evidence(regression: Regression, models: NoiseModels) -> Evidence:
     log_no_break = np.concatenate(no_break)
     total = log_sum_exp(np.array(by_date), axis=0) - log_sum_exp(log_no_break)
     return Evidence(total, log_no_break)
+
+
+def likeliest_break(fits: Fits) -> tuple[int, str]:
+    """A quick breakpoint and kind, each kind under the one model that suits it best."""
+    df, found = fits.regression.df_resid, []
+    for kind, explained, n_terms in zip(KINDS, _explained_by_date(fits), _N_TERMS, strict=True):
+        explained = explained[:, 2:-1]
+        peaks = fits.log_evidence + log_ratio(explained.max(axis=1), n_terms, df)
+        model = peaks.argmax()
+        ratios = log_ratio(explained[model], n_terms, df)
+        total = fits.log_evidence[model] + log_sum_exp(ratios)
+        found.append((total, 2 + int(ratios.argmax()), kind))
+    return max(found)[1:]
 
 
 def _averaged(fits: Fits) -> np.ndarray:

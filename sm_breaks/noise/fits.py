@@ -17,9 +17,8 @@ _INDEPENDENT = 1e-7
 
 def log_sum_exp(values: np.ndarray, axis: int | None = None) -> np.ndarray:
     """SciPy's, without the checks that cost more than the sum at these sizes."""
-    peak = np.maximum(np.max(values, axis, keepdims=True), -1e300)
-    with np.errstate(divide="ignore"):
-        return np.log(np.exp(values - peak).sum(axis)) + peak.squeeze(axis)
+    peak = values.max(axis, keepdims=True)
+    return np.log(np.exp(values - peak).sum(axis)) + peak.squeeze(axis)
 
 
 def probabilities(log_weights: np.ndarray) -> np.ndarray:
@@ -28,13 +27,17 @@ def probabilities(log_weights: np.ndarray) -> np.ndarray:
 
 def independent(columns: np.ndarray) -> np.ndarray:
     """Which of the columns, given as rows, add something to those before them."""
+    return _orthonormal(columns)[1]
+
+
+def _orthonormal(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     basis, kept = np.zeros(columns.shape), np.zeros(len(columns), bool)
     for j, column in enumerate(columns):
         left = column - (basis[:j] @ column) @ basis[:j]
         left -= (basis[:j] @ left) @ basis[:j]
         if left @ left > _INDEPENDENT**2 * (column @ column):
             basis[j], kept[j] = left / np.sqrt(left @ left), True
-    return kept
+    return basis, kept
 
 
 @dataclass(frozen=True)
@@ -78,8 +81,8 @@ class Regression:
         Likelihood ratios are the same in these terms, and no digits are lost.
         """
         stable, series = self.stable[:, self.observed], self.series[self.observed]
-        stable = stable[independent(stable)]
-        basis = np.linalg.qr(stable.T)[0].T
+        basis, kept = _orthonormal(stable)
+        basis = basis[kept]
         residuals = series - series[0]
         residuals = residuals - (basis @ residuals) @ basis
         columns = np.zeros((len(basis) + 1, self.length))
@@ -87,7 +90,7 @@ class Regression:
         columns[-1, self.observed] = residuals
         return columns
 
-    @property
+    @cached_property
     def df_resid(self) -> int:
         return int(self.observed.sum()) + 1 - len(self.columns)
 
@@ -127,21 +130,23 @@ class Fits:
     def basis(self) -> np.ndarray:
         """(model, column, row): the whitened regressors made orthonormal, and last
         the whitened residuals, of length one."""
-        return np.linalg.inv(self._factor) @ self._whitened
+        return self._inverse @ self._whitened
 
-    def basis_of(self, model: int) -> np.ndarray:
-        return np.linalg.inv(self._factor[model]) @ self._whitened[model]
+    @cached_property
+    def _inverse(self) -> np.ndarray:
+        return np.linalg.inv(self._factor)
 
-    @property
+    @cached_property
     def shocks(self) -> np.ndarray:
         """The best model's whitened residuals; zero where a row is missing."""
-        return self.basis_of(self.best)[-1]
+        return np.linalg.inv(self._factor[self.best])[-1] @ self._whitened[self.best]
 
     def partialled(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For more regressors, less what the stable ones explain of them: their
         moments (model, j, j), and their products with the residuals (model, j)."""
         whitened = self.whitener.whiten(columns)
-        products = whitened @ self.basis.transpose(0, 2, 1)
+        products = self._inverse @ (self._whitened @ whitened.transpose(0, 2, 1))
+        products = products.transpose(0, 2, 1)
         loadings = products[..., :-1]
         moments = whitened @ whitened.transpose(0, 2, 1)
         diagonal = np.einsum("mjj->mj", moments)

@@ -19,6 +19,8 @@ _CAP = 6.0
 # As shares of the usual: the least volatility, which a pegged spell would get.
 _CALMEST = 0.05
 _SHORTEST_SPELL = 8
+# In squared typical sizes. Shocks that are mostly zero would drive it to nothing.
+_LEAST_VARIANCE = 0.01
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,11 @@ class ShockDistribution:
         return bool(np.isfinite(self.df))
 
     @property
+    def is_gaussian(self) -> bool:
+        """With a constant variance, too."""
+        return not self.has_fat_tails and self.volatility_ratio == 1
+
+    @property
     def volatility_ratio(self) -> float:
         """Of the wildest spell to the calmest; one if the variance is constant."""
         return float(self.scale.max() / self.scale.min())
@@ -45,13 +52,19 @@ class ShockDistribution:
             sizes = np.maximum(np.abs(shocks) / self.scale, 1e-3)
             stretch = -sizes / ndtri(stdtr(self.df, -sizes))
         variances = (stretch * self.scale) ** 2
-        return variances / np.median(variances)
+        return variances / median(variances)
+
+
+def median(values: np.ndarray) -> float:
+    """NumPy's, at a fifth of its cost on short series."""
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
 
 
 def typical_size(shocks: np.ndarray) -> float:
     """The median size, unless so many shocks are zero that it says nothing."""
     sizes = np.abs(shocks)
-    return float(max(np.median(sizes), 0.2 * sizes.mean(), 1e-300))
+    return float(max(median(sizes), 0.2 * sizes.mean(), 1e-300))
 
 
 def _smoothed(sizes: np.ndarray, bandwidth: float) -> np.ndarray:
@@ -90,13 +103,13 @@ def fit_shocks(shocks: np.ndarray) -> ShockDistribution:
     """The volatility path and tails that fit centred shocks best, less their costs."""
     paths, costs = _volatility_paths(shocks)
     count, df = len(shocks), _DEGREES[:, None, None]
+    paths /= paths.mean(axis=1, keepdims=True)
     squares = (shocks / typical_size(shocks) / paths) ** 2
-    least = 0.01 * squares.mean(axis=1, keepdims=True) / count + 1e-3
-    variance = np.median(squares, axis=1, keepdims=True) / 0.55 + least
-    for _ in range(4):  # Kent, Tyler and Vardi's (1994) fast form of EM
+    variance = np.minimum(squares, 10).mean(axis=1, keepdims=True) * 0.8 + _LEAST_VARIANCE
+    for _ in range(3):  # Kent, Tyler and Vardi's (1994) fast form of EM
         weights = 1 / (df + squares / variance)
         variance = (weights * squares).sum(axis=2) / weights.sum(axis=2)
-        variance = np.maximum(variance[..., None], least)
+        variance = np.maximum(variance[..., None], _LEAST_VARIANCE)
     constant = gammaln((df + 1) / 2) - gammaln(df / 2) - np.log(df * variance) / 2
     kernel = (df + 1) / 2 * np.log1p(squares / variance / df)
     fit = count * constant[..., 0] - kernel.sum(axis=2) - np.log(paths).sum(axis=1)

@@ -12,10 +12,10 @@ import numpy as np
 
 from sm_breaks.noise.fits import Fits, Regression, explained_share, log_sum_exp
 from sm_breaks.noise.models import NoiseModels
-from sm_breaks.noise.shocks import fit_shocks, on_grid, typical_size
+from sm_breaks.noise.shocks import fit_shocks, median, on_grid, typical_size
 
 # In median sizes, of which a standard deviation is 1.48: shocks worth a look.
-_LARGE = 5.0
+_LARGE = 5.5
 _LONGEST_RUN, _MOST_LOOKS, _MODELS_KEPT = 5, 30, 10
 _DECAYS = (0.5, 0.7, 0.85)
 # In log-likelihood: any event costs ln T and this; then each free row, a decay, and
@@ -104,7 +104,7 @@ def _best_shape(fits: Fits, row: int) -> tuple[_Shape, int] | None:
 
 def _sizes(fits: Fits) -> np.ndarray:
     observed = fits.regression.observed
-    shocks = fits.shocks - np.median(fits.shocks[observed])
+    shocks = fits.shocks - median(fits.shocks[observed])
     return np.where(observed, np.abs(shocks), 0) / typical_size(shocks[observed])
 
 
@@ -114,7 +114,7 @@ def find_spikes(regression: Regression, models: NoiseModels) -> list[int]:
     if _sizes(fits).max() < _LARGE:
         return []
     shocks = fits.shocks[observed]
-    scale = fit_shocks(shocks - np.median(shocks)).scale
+    scale = fit_shocks(shocks - median(shocks)).scale
     variances = regression.variances * on_grid(scale / scale.mean(), observed) ** 2
     regression = replace(regression, variances=variances)
     # Spikes make any noise look less persistent, so the random walk always competes.
