@@ -4,7 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sm_breaks.noise.evidence import Evidence, break_evidence, likeliest_break, log_ratio
+from sm_breaks.noise.evidence import (
+    Evidence,
+    break_evidence,
+    likeliest_break,
+    log_ratio,
+)
 from sm_breaks.noise.fits import Fits, Regression, probabilities
 from sm_breaks.noise.models import NoiseModels, model_grid
 from sm_breaks.noise.shocks import ShockDistribution, fit_shocks, median, on_grid
@@ -53,7 +58,9 @@ def _weighted(
     judged = shocks = shocks - median(shocks)
     if kind != "slope" and observed[date:].any():
         row = int(observed[:date].sum())
-        joined = regression.with_breaks([date], "slope") if kind == "both" else regression
+        joined = (
+            regression.with_breaks([date], "slope") if kind == "both" else regression
+        )
         jump, shocks[row] = _shocks(joined, model)[row], 0
         largest, judged = np.abs(shocks).max(), shocks.copy()
         shocks[row], judged[row] = jump, np.clip(jump, -largest, largest)

@@ -30,7 +30,9 @@ _CHUNK = 2_000_000
 @lru_cache(maxsize=16)
 def _ratio_knots(n_terms: int, df: int) -> np.ndarray:
     """`log_ratio` at even steps of the root of -df ln(1 - R2), about a t-ratio."""
-    roots = np.arange(0, np.sqrt(-df * np.log(_LEAST_LEFT)) + 3 * _KNOT_STEP, _KNOT_STEP)
+    roots = np.arange(
+        0, np.sqrt(-df * np.log(_LEAST_LEFT)) + 3 * _KNOT_STEP, _KNOT_STEP
+    )
     scales = np.array(_SCALES)[:, None]
     left = (1 + scales * np.exp(-(roots**2) / df)) / (1 + scales)
     prior = np.log(_SCALE_PRIOR)[:, None] - n_terms / 2 * np.log1p(scales)
@@ -40,7 +42,9 @@ def _ratio_knots(n_terms: int, df: int) -> np.ndarray:
 def log_ratio(explained: np.ndarray, n_terms: int, df: int) -> np.ndarray:
     """The log of the likelihood ratio above, averaged over g; to within 0.0001."""
     knots = _ratio_knots(n_terms, df)
-    place = np.sqrt(np.log(np.maximum(1 - explained, _LEAST_LEFT)) * (-df / _KNOT_STEP**2))
+    place = np.sqrt(
+        np.log(np.maximum(1 - explained, _LEAST_LEFT)) * (-df / _KNOT_STEP**2)
+    )
     below = place.astype(np.intp)
     lower = knots[below]
     return lower + (place - below) * (knots[below + 1] - lower)
@@ -99,7 +103,9 @@ def break_evidence(regression: Regression, models: NoiseModels) -> Evidence:
 def likeliest_break(fits: Fits) -> tuple[int, str]:
     """A quick breakpoint and kind, each kind under the one model that suits it best."""
     df, found = fits.regression.df_resid, []
-    for kind, explained, n_terms in zip(KINDS, _explained_by_date(fits), _N_TERMS, strict=True):
+    for kind, explained, n_terms in zip(
+        KINDS, _explained_by_date(fits), _N_TERMS, strict=True
+    ):
         explained = explained[:, 2:-1]
         peaks = fits.log_evidence + log_ratio(explained.max(axis=1), n_terms, df)
         model = peaks.argmax()

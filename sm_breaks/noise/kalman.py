@@ -35,7 +35,11 @@ def _gains(
     out: np.ndarray,
 ) -> None:
     """By row: 1/sd of the prediction error, and the two gains. Zeros if missing."""
-    c11, c12, c22 = start[0] * variances[0], start[1] * variances[0], start[2] * variances[0]
+    c11, c12, c22 = (
+        start[0] * variances[0],
+        start[1] * variances[0],
+        start[2] * variances[0],
+    )
     for t in range(len(observed)):
         p11 = a1 * (a1 * c11 + 2 * c12) + c22 + variances[t]
         p12 = a2 * (a1 * c11 + c12) + theta * variances[t]
@@ -96,7 +100,11 @@ def _own_products(a1: _Scalar, a2: _Scalar, gains: np.ndarray, out: np.ndarray) 
         s1, s2 = pulses - a1 * nk1 - a2 * nk2 + l1 * s1 + l2 * s2, s1 - nk1
         r1, r2 = s1 + l1 * r1 + l2 * r2, s2 + r1
         carried = l1 * n11 + l2 * n12
-        n11, n12, n22 = precision + l1 * carried + l2 * (l1 * n12 + l2 * n22), carried, n11
+        n11, n12, n22 = (
+            precision + l1 * carried + l2 * (l1 * n12 + l2 * n22),
+            carried,
+            n11,
+        )
 
 
 def _gains_at_once(
@@ -127,14 +135,22 @@ def _all_gains(
 
 
 def _whiten_at_once(
-    a1: np.ndarray, a2: np.ndarray, gains: np.ndarray, columns: np.ndarray, out: np.ndarray
+    a1: np.ndarray,
+    a2: np.ndarray,
+    gains: np.ndarray,
+    columns: np.ndarray,
+    out: np.ndarray,
 ) -> None:
     _whiten.__wrapped__(a1, a2, gains.transpose(1, 2, 0), columns.T[..., None], out.T)
 
 
 @kernel(uncompiled=_whiten_at_once)
 def _whiten_all(
-    a1: np.ndarray, a2: np.ndarray, gains: np.ndarray, columns: np.ndarray, out: np.ndarray
+    a1: np.ndarray,
+    a2: np.ndarray,
+    gains: np.ndarray,
+    columns: np.ndarray,
+    out: np.ndarray,
 ) -> None:
     for m in range(len(a1)):
         for j in range(len(columns)):

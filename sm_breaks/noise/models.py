@@ -55,7 +55,9 @@ def noise_models(
         ]
     ).transpose(2, 0, 1)
     system[integrated] = np.eye(3)
-    start = np.linalg.solve(system, np.array([one, theta, theta**2]).T[..., None])[..., 0]
+    start = np.linalg.solve(system, np.array([one, theta, theta**2]).T[..., None])[
+        ..., 0
+    ]
     carried = (phi + theta) ** 2 / (1 - phi**2)
     start[integrated] = np.array([zero, zero, carried]).T[integrated]
     return NoiseModels(rho, phi, theta, np.log(weights / weights.sum()), start)
@@ -68,11 +70,15 @@ def one_model(rho: float, phi: float = 0.0, theta: float = 0.0) -> NoiseModels:
 def _distances(smallest: float, spacing: float) -> np.ndarray:
     """1.42, 1, 0.70, ... down to ``smallest``; coarse grids start from 1."""
     first = -1 if spacing == _SPACING else 0
-    return np.exp(-spacing * np.arange(first, max(-np.log(smallest), 0) / spacing + 1e-9))
+    return np.exp(
+        -spacing * np.arange(first, max(-np.log(smallest), 0) / spacing + 1e-9)
+    )
 
 
 @lru_cache(maxsize=32)
-def model_grid(nobs: int, stationary: bool = False, coarse: bool = False) -> NoiseModels:
+def model_grid(
+    nobs: int, stationary: bool = False, coarse: bool = False
+) -> NoiseModels:
     """The models for a sample of this length.
 
     A ``stationary`` grid has no unit root and no wandering level, and favours roots

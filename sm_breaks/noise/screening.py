@@ -74,7 +74,9 @@ def seasonal_terms(
     columns = np.hstack(blocks)
     in_sample = spread(sample, columns[: sample.nobs])
     new = seasons.new_columns(trend_regression(sample), in_sample)
-    return [name for name, kept in zip(names, new, strict=True) if kept], columns[:, new]
+    return [name for name, kept in zip(names, new, strict=True) if kept], columns[
+        :, new
+    ]
 
 
 def screened_regression(sample: Sample, screening: Screening) -> Regression:
@@ -100,18 +102,26 @@ def screen(
     if not isinstance(outliers, str):
         regression = regression.without_rows(at[outliers])
     periods, order = [], 0
-    for tried in candidate_periods(sample.index) if isinstance(period, str) else [period]:
-        if tried < 2 or (period == "auto" and regression.length < _FEWEST_CYCLES * tried):
+    for tried in (
+        candidate_periods(sample.index) if isinstance(period, str) else [period]
+    ):
+        if tried < 2 or (
+            period == "auto" and regression.length < _FEWEST_CYCLES * tried
+        ):
             continue
         columns = spread(sample, season_columns(sample, tried)[1])
-        if period == "auto" and not seasons.is_seasonal(regression, columns, tried, models):
+        if period == "auto" and not seasons.is_seasonal(
+            regression, columns, tried, models
+        ):
             continue
         regression = regression.plus(columns)
         if drift and not periods:
             order = seasons.drift_order(regression, columns, tried, models)
             time = np.arange(regression.length)
             for turn in range(1, order + 1):
-                regression = regression.plus(seasons.drifting(columns, turn, time, len(time)))
+                regression = regression.plus(
+                    seasons.drifting(columns, turn, time, len(time))
+                )
         periods.append(tried)
     if not isinstance(outliers, str):
         return Screening(periods, order, outliers)
@@ -119,6 +129,14 @@ def screen(
         return Screening(periods, order)
     spikes = find_spikes(regression, models)
     return Screening(periods, order, np.searchsorted(at, spikes).tolist())
+
+
+def cleaned(sample: Sample, screening: Screening) -> np.ndarray:
+    """For tests that cannot leave rows out: the seasonally adjusted series, with a
+    straight line across each spike."""
+    series, rows = seasonally_adjusted(sample, screening), np.arange(sample.nobs)
+    kept = np.delete(rows, screening.outliers)
+    return np.interp(rows, kept, series[kept])
 
 
 def seasonally_adjusted(sample: Sample, screening: Screening) -> np.ndarray:
@@ -132,5 +150,7 @@ def seasonally_adjusted(sample: Sample, screening: Screening) -> np.ndarray:
     centred = regression.series - sample.endog[0]
     whitened = whitener.whiten(np.vstack([regression.stable, centred]))[0]
     norms = np.linalg.norm(whitened[:-1], axis=1) + 1e-300
-    params = np.linalg.lstsq(whitened[:-1].T / norms, whitened[-1], rcond=None)[0] / norms
+    params = (
+        np.linalg.lstsq(whitened[:-1].T / norms, whitened[-1], rcond=None)[0] / norms
+    )
     return sample.endog - terms @ params[-terms.shape[1] :]

@@ -57,7 +57,9 @@ def is_seasonal(
     return period > 4 and _pvalue(regression, wave, models) < _LEVEL
 
 
-def drifting(columns: np.ndarray, order: int, time: np.ndarray, length: int) -> np.ndarray:
+def drifting(
+    columns: np.ndarray, order: int, time: np.ndarray, length: int
+) -> np.ndarray:
     """The seasons times a cosine of ``order`` half-turns over ``length`` rows, counted
     from 0. It levels off at the end, and after the sample it stays there."""
     return columns * np.cos(np.pi * order * np.minimum(time / (length - 1), 1))

@@ -105,7 +105,9 @@ def fit_shocks(shocks: np.ndarray) -> ShockDistribution:
     count, df = len(shocks), _DEGREES[:, None, None]
     paths /= paths.mean(axis=1, keepdims=True)
     squares = (shocks / typical_size(shocks) / paths) ** 2
-    variance = np.minimum(squares, 10).mean(axis=1, keepdims=True) * 0.8 + _LEAST_VARIANCE
+    variance = (
+        np.minimum(squares, 10).mean(axis=1, keepdims=True) * 0.8 + _LEAST_VARIANCE
+    )
     for _ in range(3):  # Kent, Tyler and Vardi's (1994) fast form of EM
         weights = 1 / (df + squares / variance)
         variance = (weights * squares).sum(axis=2) / weights.sum(axis=2)

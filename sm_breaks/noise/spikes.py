@@ -48,7 +48,9 @@ def _shapes(row: int, length: int) -> list[_Shape]:
     """Those that could make a large shock at ``row``, on the way out or back."""
     longest = min(_LONGEST_RUN, max(length // 8, 1))
     # The first rows are no regime, and the last cannot be seen to be undone.
-    shapes = [_Shape(r, r, 1) for r in range(max(row - 3, longest), min(row + 4, length))]
+    shapes = [
+        _Shape(r, r, 1) for r in range(max(row - 3, longest), min(row + 4, length))
+    ]
     for first in range(max(row - longest, 0), row + 1):
         for stop in range(max(row, first + 1), min(first + longest + 1, length)):
             shapes += [_Shape(first, stop, 0), _Shape(first, stop, 1)]
@@ -70,7 +72,8 @@ def _best_shape(fits: Fits, row: int) -> tuple[_Shape, int] | None:
     regression = fits.regression
     length, shapes = regression.length, _shapes(row, regression.length)
     terms = [
-        [(r, 0.0) for r in range(s.first, s.stop)] + ([(s.stop, s.decay)] if s.decay else [])
+        [(r, 0.0) for r in range(s.first, s.stop)]
+        + ([(s.stop, s.decay)] if s.decay else [])
         for s in shapes
     ]
     place = {t: j for j, t in enumerate(dict.fromkeys(t for own in terms for t in own))}
@@ -81,7 +84,10 @@ def _best_shape(fits: Fits, row: int) -> tuple[_Shape, int] | None:
     np.einsum("mjj->mj", moments)[:, count:] = 1
     products = np.pad(products, ((0, 0), (0, width)))
     chosen = np.array(
-        [[place[t] for t in own] + [*range(count + len(own), count + width)] for own in terms]
+        [
+            [place[t] for t in own] + [*range(count + len(own), count + width)]
+            for own in terms
+        ]
     )
     moments = moments[:, chosen[:, :, None], chosen[:, None, :]]
     explained = explained_share(moments, products[:, chosen])
@@ -96,8 +102,12 @@ def _best_shape(fits: Fits, row: int) -> tuple[_Shape, int] | None:
     if 0 < shape.decay < 1:
         model = fit[:, best].argmax()
         sizes = np.linalg.solve(moments[model, best], products[model, chosen[best]])
-        sd = np.sqrt((1 - explained[model, best]) / df[best] * regression.variances[row])
-        periods = np.log(abs(sizes[rows]) / (_FADED * sd) + 1e-300) / -np.log(shape.decay)
+        sd = np.sqrt(
+            (1 - explained[model, best]) / df[best] * regression.variances[row]
+        )
+        periods = np.log(abs(sizes[rows]) / (_FADED * sd) + 1e-300) / -np.log(
+            shape.decay
+        )
         rows += int(np.clip(np.ceil(periods), 1, length // 8))
     return shape, min(rows, length - 1 - shape.first)
 
