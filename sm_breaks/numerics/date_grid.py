@@ -21,6 +21,10 @@ class DateGrid:
         return comb(self._places, self.n_breaks)
 
     @property
+    def candidates(self) -> np.ndarray:
+        return np.arange(self.first, self.last + 1)
+
+    @property
     def _places(self) -> int:
         """With the gaps closed up, a set is any choice from this many places."""
         closed = (self.n_breaks - 1) * (self.gap - 1)

@@ -45,3 +45,41 @@ def adf(u, rule, terms=None, choose_on=None):
     terms = np.empty((len(u), 0)) if terms is None else terms
     lags = order(u if choose_on is None else choose_on, terms, rule)
     return ols(*regression(u, terms, lags, lags + 1))[1][0], lags
+
+
+def trend(nobs, kind, dates):
+    t = np.arange(1.0, nobs + 1)
+    columns = [np.ones(nobs)] if kind == "mean" else [np.ones(nobs), t]
+    columns += [1.0 * (t > b) for b in dates if kind != "slope"]
+    columns += [(t - b) * (t > b) for b in dates if kind in ("slope", "both")]
+    return np.column_stack(columns)
+
+
+def detrended(y, x, rho=0.0):
+    def filtered(z):
+        return np.concatenate([z[:1], z[1:] - rho * z[:-1]])
+
+    return y - x @ ols(filtered(y), filtered(x))[0]
+
+
+def zivot_andrews(y, kind, dates, rule):
+    return adf(y, rule, trend(len(y), kind, dates))
+
+
+def perron(y, kind, dates, rule):
+    x = trend(len(y), kind, dates)
+    if kind == "slope":
+        return adf(detrended(y, x), rule)
+    return adf(y, rule, np.column_stack([x, *(np.arange(len(y)) == b for b in dates)]))
+
+
+def lee_strazicich(y, kind, dates, rule):
+    z = np.diff(trend(len(y), kind, dates)[:, 1:], axis=0)
+    score = np.cumsum(np.r_[0, detrended(np.diff(y), z)])
+    return adf(score, rule, np.vstack([z[:1], z]))
+
+
+def mdf_gls(y, kind, dates, rule):
+    x = trend(len(y), kind, dates)
+    rho = 1 - [13.5, 17.6, 21.5, 25.5][len(dates)] / len(y)
+    return adf(detrended(y, x, rho), rule, choose_on=detrended(y, x))

@@ -1,0 +1,1 @@
+"""Unit-root and stationarity tests for one series whose trend breaks."""
