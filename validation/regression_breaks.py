@@ -6,10 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sm_breaks import BaiPerron
-from sm_breaks.regression import cautions, intervals
-from sm_breaks.regression.analysis import Analysis
-from sm_breaks.simulation.runs import DEFAULT_SEED
+from sm_breaks import BaiPerron, BaiPerronResults
 from validation.harness import NOISES, monte_carlo_error, noise, replicate
 from validation.pages import markdown
 
@@ -22,13 +19,12 @@ LABELS = ("UDmax", "WDmax", "sup", "mean", "Exp", "supF(2)")
 MORE = ("supF(2|1)", "Chow")
 
 
-def _analysis(
-    model: BaiPerron, cov: str, pvalue: str = "table", seed: int = DEFAULT_SEED
-) -> Analysis:
-    """All of a fit but its regression table, which would take most of the time."""
+def _fit(
+    model: BaiPerron, cov: str, pvalue: str = "table", seed: int | None = None
+) -> BaiPerronResults:
     n_sim = INNER if cov != "nonrobust" and pvalue == "table" else None
     n_sim = BOOTSTRAP if pvalue == "bootstrap" else n_sim
-    return model._analysis(cov, None, 0.05, pvalue, n_sim, seed, 1)
+    return model.fit(cov_type=cov, pvalue=pvalue, n_sim=n_sim, rng=seed)
 
 
 def _sample(
@@ -43,8 +39,8 @@ def _sample(
     return noise(rng, nobs, **NOISES[errors]), np.column_stack([np.ones(nobs), *others])
 
 
-def _rejects(analysis: Analysis, names: Sequence[str]) -> list[bool]:
-    return [analysis.test(name).pvalue <= 0.05 for name in names]
+def _rejects(results: BaiPerronResults, names: Sequence[str]) -> list[bool]:
+    return [results.tests[name].pvalue <= 0.05 for name in names]
 
 
 def every_test(
@@ -54,15 +50,14 @@ def every_test(
     y, time = noise(rng, nobs, **NOISES[errors]), np.arange(nobs)
     once = y + shift * (time >= nobs // 2)
     twice = y + 8 * y.std() * (time >= nobs // 4) + shift * (time >= 5 * nobs // 8)
-    first = _analysis(BaiPerron(once), cov)
-    chosen = first.partitions.breakpoints[first.chosen_row()]
-    warned = cautions.of_residuals(first, chosen)
+    first = _fit(BaiPerron(once), cov)
+    codes = {caution.code for caution in first.cautions}
     return [
         *_rejects(first, TESTS),
-        *_rejects(_analysis(BaiPerron(twice, max_breaks=2), cov), ["sup_f(2|1)"]),
-        *_rejects(_analysis(BaiPerron(once, breakpoints=nobs // 2), cov), ["chow"]),
-        bool(warned),
-        any("integrated" in note for note in warned),
+        *_rejects(_fit(BaiPerron(twice, max_breaks=2), cov), ["sup_f(2|1)"]),
+        *_rejects(_fit(BaiPerron(once, breakpoints=nobs // 2), cov), ["chow"]),
+        bool(codes & {"integrated", "serial_correlation"}),
+        "integrated" in codes,
     ]
 
 
@@ -79,21 +74,20 @@ def one_design(
     """UDmax with no break, by its p-value and by the published limit."""
     y, exog = _sample(rng, nobs, errors, q + fixed, regressors)
     model = BaiPerron(y, exog[:, :q], exog_fixed=exog[:, q:])
-    seed = int(rng.integers(2**32)) if pvalue == "bootstrap" else DEFAULT_SEED
+    seed = int(rng.integers(2**32)) if pvalue == "bootstrap" else None
     ours, limit = (
-        _analysis(model, cov, pvalue, seed),
-        _analysis(model, cov, "asymptotic"),
+        _fit(model, cov, pvalue, seed),
+        _fit(model, cov, "asymptotic"),
     )
-    limit.partitions = ours.partitions
     return [*_rejects(ours, ["udmax"]), *_rejects(limit, ["udmax"])]
 
 
 def counting(rng: np.random.Generator, nobs: int, n_breaks: int) -> list[bool]:
     """Whether each rule finds the number of shifts, which go up and down by one."""
     regime = np.arange(nobs) * (n_breaks + 1) // nobs
-    analysis = _analysis(BaiPerron(noise(rng, nobs) + regime % 2), "nonrobust")
-    by_criteria = [values.argmin() for values in analysis.criteria().values()]
-    return [found == n_breaks for found in (analysis.chosen_row(), *by_criteria)]
+    results = _fit(BaiPerron(noise(rng, nobs) + regime % 2), "nonrobust")
+    by_criteria = results.partitions[["bic", "lwz"]].idxmin()
+    return [found == n_breaks for found in (results.n_breaks, *by_criteria)]
 
 
 def covering(
@@ -102,11 +96,10 @@ def covering(
     """Whether each set holds the date, and its share of the sample."""
     (y, exog), date = _sample(rng, nobs, errors, q), 2 * nobs // 5
     y = y + size / np.sqrt(q) * exog.sum(axis=1) * (np.arange(nobs) >= date)
-    analysis = _analysis(BaiPerron(y, exog, max_breaks=1), cov)
-    data, found = analysis.data, analysis.partitions.breakpoints[1]
-    (bai,) = intervals.bai_sets(data, found, analysis.cov, 0.05)
-    (inverted,) = intervals.elliott_muller_sets(
-        data, found, analysis.shortest, analysis.cov, 0.05
+    results = _fit(BaiPerron(y, exog, n_breaks=1, max_breaks=1), cov)
+    bai, inverted = (
+        results.conf_set(method=method)[0].breakpoints
+        for method in ("bai", "elliott_muller")
     )
     return [date in bai, date in inverted, len(bai) / nobs, len(inverted) / nobs]
 

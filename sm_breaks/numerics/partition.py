@@ -9,21 +9,24 @@ there, whatever the order of the columns.
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
+from sm_breaks._progress import with_bar
 from sm_breaks.numerics.jit import kernel
 
 # Far above squared rounding error (1e-32), far below any real variation.
 RIDGE = 1e-22
 # Segments that share a start are updated together, in this many vector lanes.
 LANES = 64
-_FUSED = {"contract"}
+# Terms updated in one call of a kernel: a tenth of a second, so Ctrl-C is prompt.
+_TERMS_PER_CALL = 200_000_000
 
 
-class Partitions(NamedTuple):
-    """The best partitions with 0, 1, 2, ... breaks."""
+@dataclass(frozen=True)
+class Partitions:
+    """The best partitions with 0, 1, 2, ... breaks, and whether each is proven so."""
 
     breakpoints: list[np.ndarray]
     ssr: np.ndarray
@@ -42,7 +45,7 @@ def standardise(rows: np.ndarray, has_constant: bool) -> np.ndarray:
     return rows / np.where(size > 0, size, 1.0)
 
 
-@kernel(fastmath=_FUSED)
+@kernel
 def absorb(
     rows: np.ndarray, t: int, factor: np.ndarray, moments: np.ndarray, left: np.ndarray
 ) -> None:
@@ -74,7 +77,11 @@ def absorb(
 
 @kernel
 def running_moments(rows: np.ndarray, q: int, backward: bool) -> np.ndarray:
-    """By breakpoint, the residual moments of the rows before it, or after it."""
+    """By breakpoint, the ``moments`` of `absorb` for the observations before it.
+
+    With ``backward`` they are for those after it. The shape is (T + 1, n, n), for the
+    n rows that follow the first ``q``.
+    """
     width, nobs = rows.shape
     factor, left = np.zeros((q, width)), np.zeros(width)
     moments = np.zeros((width - q, width - q))
@@ -88,7 +95,27 @@ def running_moments(rows: np.ndarray, q: int, backward: bool) -> np.ndarray:
     return running
 
 
-@kernel
+def _offer_segments_in_numpy(
+    best: np.ndarray,
+    shortest: np.ndarray,
+    max_breaks: np.ndarray,
+    costs: np.ndarray,
+    first_start: int,
+    first_end: int,
+) -> None:
+    starts = first_start + np.arange(len(costs))[:, None]
+    ends = first_end + np.arange(LANES)
+    for table, h, most in zip(best, shortest, max_breaks, strict=True):
+        if first_end >= best.shape[2] - LANES - h:
+            continue
+        for k in range(1, most):
+            allowed = (ends - starts >= h) & (starts >= k * h)
+            totals = np.where(allowed, table[k - 1, starts] + costs, np.inf)
+            least = totals.min(axis=0, initial=np.inf)
+            table[k, ends] = np.minimum(table[k, ends], least)
+
+
+@kernel(uncompiled=_offer_segments_in_numpy)
 def offer_segments(
     best: np.ndarray,
     shortest: np.ndarray,
@@ -118,7 +145,30 @@ def offer_segments(
                     least[lane] = total if total < least[lane] else least[lane]
 
 
-@kernel(fastmath=_FUSED)
+def _rotate_tile_in_numpy(
+    rows: np.ndarray,
+    state: np.ndarray,
+    work: np.ndarray,
+    costs: np.ndarray,
+    first_start: int,
+    first_end: int,
+) -> None:
+    q, ends = len(rows) - 1, first_end + np.arange(LANES)
+    for t in reversed(range(first_start, first_start + len(costs))):
+        weight, left = np.where(t < ends, 1.0, 0.0), np.repeat(rows[:, [t]], LANES, 1)
+        for c in range(q):
+            gain, old = weight * left[c], state[c].copy()
+            state[c, c] += gain * left[c]
+            inverse, later = 1 / state[c, c], slice(c + 1, None)
+            keep = old[c] * inverse
+            state[c, later] = keep * old[later] + gain * inverse * left[later]
+            left[later] -= left[c] * old[later]
+            weight *= keep
+        state[q, q] += weight * (left[q] * left[q])
+        costs[t - first_start] = state[q, q]
+
+
+@kernel(uncompiled=_rotate_tile_in_numpy)
 def _rotate_tile(
     rows: np.ndarray,
     state: np.ndarray,
@@ -127,7 +177,12 @@ def _rotate_tile(
     first_start: int,
     first_end: int,
 ) -> None:
-    """`absorb` in every lane, for starts in falling order, keeping each SSR."""
+    """`absorb` in every lane, for starts in falling order, keeping each SSR.
+
+    Lane l holds the segment that ends before observation ``first_end + l``, and
+    ``costs[i, l]`` becomes its SSR once it reaches back to ``first_start + i``.
+    ``state[:q]`` is the lanes' ``factor``, ridge included; ``state[q, q]`` is the SSR.
+    """
     q = len(rows) - 1
     count, lanes = costs.shape
     left, weight, keep, take = work[3:], work[0], work[1], work[2]
@@ -155,7 +210,7 @@ def _rotate_tile(
                     left[e, lane] = value - left[c, lane] * old
                     state[c, e, lane] = keep[lane] * old + take[lane] * value
         for lane in range(lanes):
-            ssr = state[q, q, lane] + weight[lane] * left[q, lane] ** 2
+            ssr = state[q, q, lane] + weight[lane] * (left[q, lane] * left[q, lane])
             state[q, q, lane] = ssr
             costs[row, lane] = ssr
 
@@ -184,10 +239,16 @@ def _offer_all(
     state: np.ndarray,
     work: np.ndarray,
     tiles: np.ndarray,
+    ends_from: int,
+    ends_to: int,
 ) -> None:
-    """Offer every inner segment of at least ``h`` observations."""
+    """Offer the inner segments of at least ``h`` observations that end in a range.
+
+    Ends are taken ``LANES`` at a time, in rising order, and for each such group the
+    starts run backward in tiles of as many.
+    """
     nobs = rows.shape[1]
-    for first_end in range(2 * h, nobs - h + 1, LANES):
+    for first_end in range(ends_from, min(ends_to, nobs - h + 1), LANES):
         # No lane is long enough to count before it reaches back to here.
         shared = first_end - max(0, h - LANES)
         _start_lanes(rows, state, shared, first_end)
@@ -220,7 +281,11 @@ def close_partitions(
 
 @kernel
 def _trace_back(rows: np.ndarray, best: np.ndarray, h: int, count: int) -> np.ndarray:
-    """The breakpoints behind an optimum. Finding them again beats storing them."""
+    """The ``count`` breakpoints behind an optimum, found again from the last one back.
+
+    Each is the t that minimises ``best[k, t]`` plus the SSR from t to the next break.
+    That costs O(T) a break, and saves a table of them.
+    """
     q, end = len(rows) - 1, rows.shape[1]
     breakpoints, left = np.zeros(count, np.int64), np.zeros(q + 1)
     for k in range(count - 1, -1, -1):
@@ -269,7 +334,11 @@ class Programme:
         head = running_moments(rows, len(rows) - 1, False).ravel()
         tail = running_moments(rows, len(rows) - 1, True).ravel()
         self.start(head)
-        _offer_all(rows, *self.tables, self.shortest_inner, *self._lanes)
+        (width, nobs), h = rows.shape, self.shortest_inner
+        step = LANES * max(1, _TERMS_PER_CALL // (LANES * nobs * width**2))
+        pieces = range(2 * h, nobs - h + 1, step)
+        for end in with_bar(pieces, "Dating breaks") if len(pieces) > 1 else pieces:
+            _offer_all(rows, *self.tables, h, *self._lanes, end, end + step)
         return close_partitions(*self.tables, tail), head + tail
 
     def partitions(self, rows: np.ndarray) -> Partitions:
@@ -278,9 +347,3 @@ class Programme:
         ssr = self.solve(rows)[0][0, counts]
         found = [_trace_back(rows, self.best[0], self.shortest[0], k) for k in counts]
         return Partitions(found, ssr, np.ones(len(counts), bool))
-
-
-def search_cost(nobs: int, q: int, shortest: int, max_breaks: int) -> float:
-    """Roughly the arithmetic operations of one search."""
-    segments = max(nobs - 3 * shortest, 0) ** 2 / 2 if max_breaks > 1 else 0
-    return (segments + 100 * nobs) * ((q + 1) * (q + 2) + max_breaks)

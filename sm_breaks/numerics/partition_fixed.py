@@ -15,13 +15,18 @@ from sm_breaks.numerics.partition import Partitions, Programme, absorb, running_
 _LEAST_PIVOT = 1e-11
 # Observations that the proof may absorb for each number of breaks beyond two.
 PROOF_STEPS = 3_000_000
+# Those absorbed in one call of the kernel, between which Ctrl-C is heard.
+_STEPS_PER_CALL = 500_000
 _RANDOM_STARTS = 4
 _MOST_ROUNDS = 20
 
 
 @kernel
 def _eliminate(moments: np.ndarray) -> float:
-    """The response's SSR on the fixed regressors. Overwrites ``moments``."""
+    """The response's SSR on the fixed regressors, by Gaussian elimination in place.
+
+    ``moments`` is a lower triangle of cross-products, with the response last.
+    """
     p = len(moments) - 1
     for c in range(p):
         if moments[c, c] > _LEAST_PIVOT:
@@ -48,6 +53,7 @@ def split_profile(rows: np.ndarray, q: int) -> np.ndarray:
 
 @kernel
 def _partition_moments(rows: np.ndarray, q: int, breakpoints: np.ndarray) -> np.ndarray:
+    """The ``moments`` of `absorb`, summed over the regimes."""
     width, nobs = rows.shape
     moments, left, start = np.zeros((width - q, width - q)), np.zeros(width), 0
     for k in range(len(breakpoints) + 1):
@@ -65,26 +71,29 @@ def partition_ssr(rows: np.ndarray, q: int, breakpoints: np.ndarray) -> float:
 
 
 @kernel
-def _branch_and_bound(
+def _branch(
     rows: np.ndarray,
     q: int,
     h: int,
     tails: np.ndarray,
     bounds: np.ndarray,
     breakpoints: np.ndarray,
+    path: tuple[np.ndarray, np.ndarray, np.ndarray],
+    depth: int,
     least: float,
-    steps: float,
-) -> tuple[float, bool]:
-    """Improve ``breakpoints``, whose SSR is ``least``. Says if the search ended.
+    steps: int,
+) -> tuple[int, float, int]:
+    """Go on with a depth-first search for about ``steps``; return its new state.
 
-    ``bounds[k, n]`` is at most the SSR of the last n observations with k breaks.
+    At depth d the first d breaks are held, and the next moves right one observation
+    at a time. The search goes deeper only if the SSR so far, plus the bound on the
+    rest, is below ``least``. ``path`` holds the edges, and each depth's ``factor`` and
+    ``moments`` of `absorb`. The depth is -1 once the search has ended.
     """
     (width, nobs), count = rows.shape, len(breakpoints)
     size = width - q
-    factors, moments = np.zeros((count, q, width)), np.zeros((count, size, size))
+    edges, factors, moments = path
     left, spare = np.zeros(width), np.zeros((size, size))
-    edges = np.zeros(count + 1, np.int64)
-    depth = 0
     while depth >= 0 and steps > 0:
         later = count - 1 - depth
         factor, so_far, descend = factors[depth], moments[depth], False
@@ -114,6 +123,33 @@ def _branch_and_bound(
             for i in range(size):
                 for j in range(i + 1):
                     moments[depth, i, j] = so_far[i, j]
+    return depth, least, steps
+
+
+def _branch_and_bound(
+    rows: np.ndarray,
+    q: int,
+    h: int,
+    tails: np.ndarray,
+    bounds: np.ndarray,
+    breakpoints: np.ndarray,
+    least: float,
+    steps: float,
+) -> tuple[float, bool]:
+    """Improve ``breakpoints``, whose SSR is ``least``. Says if the search ended.
+
+    ``bounds[k, n]`` is at most the SSR of the last n observations with k breaks, and
+    ``tails`` is the backward `running_moments`.
+    """
+    count, size, depth = len(breakpoints), len(rows) - q, 0
+    edges, factors = np.zeros(count + 1, np.int64), np.zeros((count, q, len(rows)))
+    path = edges, factors, np.zeros((count, size, size))
+    while depth >= 0 and steps > 0:
+        allowed = int(min(steps, _STEPS_PER_CALL))
+        depth, least, unused = _branch(
+            rows, q, h, tails, bounds, breakpoints, path, depth, float(least), allowed
+        )
+        steps -= allowed - unused
     return least, depth < 0
 
 

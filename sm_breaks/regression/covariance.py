@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sm_breaks import _checks
-from sm_breaks.regression import sandwich
+from sm_breaks.regression import budget, sandwich
 
 _METHODS = {
     "nonrobust": sandwich.SPHERICAL,
@@ -57,12 +57,12 @@ class Covariance:
         width = (n_breaks + 1) * q + p
         return self.shortest_regime(width) if p else width + 1
 
-    def cost(self, nobs: int, q: int, p: int, n_breaks: int) -> float:
-        """Roughly the operations in one Wald statistic."""
+    def size(self, nobs: int, q: int, p: int, n_breaks: int) -> float:
+        """The size of one Wald statistic, in the sense of `budget`."""
         joint = p > 0 or len(self.weights) > 1
         width = (n_breaks + 1) * q + p if joint else q
         lags = min(nobs / 2, 200) if self.automatic else len(self.weights)
-        return 1e4 + nobs * width * (15 * width + lags + 10)
+        return budget.sandwich_size(nobs, width, lags)
 
     def keywords(self) -> dict[str, Any]:
         """The ``cov_kwds`` that give this estimator again, as plain data."""
@@ -78,7 +78,9 @@ class Covariance:
 
     def statsmodels_keywords(self) -> dict[str, Any]:
         keywords = self.keywords()
-        return keywords and keywords | {"kernel": lambda _: np.array(self.weights)}
+        if "kernel" in keywords:
+            keywords["kernel"] = lambda _: np.array(self.weights)
+        return keywords
 
     def describe(self) -> str:
         if self.automatic:

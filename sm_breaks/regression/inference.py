@@ -1,7 +1,7 @@
 """The tests of one regression, and the choice of how many breaks it has."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import pairwise
 
@@ -10,12 +10,13 @@ from scipy import stats
 
 from sm_breaks import _checks
 from sm_breaks.numerics.partition import Partitions
-from sm_breaks.regression import null, statistics
+from sm_breaks.regression import budget, null, statistics
 from sm_breaks.regression.covariance import Covariance
 from sm_breaks.regression.samplers import AtDates, Gaussian, Resampled, Statistic
 from sm_breaks.regression.statistics import PATH_TESTS, Regression
 from sm_breaks.simulation.distribution import NullDistribution, maximum_of
 from sm_breaks.simulation.hypothesis import HypothesisTest, hypothesis_test
+from sm_breaks.simulation.settings import Simulation
 
 _NO_BREAK = np.zeros(0, np.int64)
 
@@ -30,13 +31,13 @@ def next_name(count: int) -> str:
 
 
 @dataclass(frozen=True)
-class Options:
+class Testing:
     """The settings of a fit that bear on its tests."""
 
     cov: Covariance
     pvalue: str
     alpha: float
-    how: null.Simulation
+    simulation: Simulation
 
     def error_root(self, data: Regression, breakpoints: np.ndarray) -> float:
         """Only a HAC test claims to allow for serial correlation."""
@@ -52,35 +53,37 @@ class Options:
 
 
 def chow_test(
-    data: Regression, breakpoints: np.ndarray, options: Options
+    data: Regression, breakpoints: np.ndarray, testing: Testing
 ) -> HypothesisTest:
     """The F test at known dates."""
-    cov, count = options.cov, len(breakpoints)
+    cov, count = testing.cov, len(breakpoints)
     # A regressor that is redundant within a regime brings no restriction there.
     rank = int(data.identified(breakpoints).sum())
     restrictions = max(rank - data.q - data.p, 1)
     statistic = statistics.wald(data, breakpoints[None], cov)[0] / restrictions
     if not cov.robust:
-        statistic *= (data.nobs - rank) / data.freedom(count)
+        statistic *= (data.nobs - rank) / data.df_resid(count)
     test = partial(
         hypothesis_test,
         null="no break",
         alternative=f"{breaks_phrase(count)} at the given dates",
     )
-    if options.pvalue == "asymptotic":
+    if testing.pvalue == "asymptotic":
         limit = stats.chi2(restrictions, scale=1 / restrictions)
         source = f"chi-square({restrictions})/{restrictions}"
         return test(statistic, limit, source=source)
-    if options.pvalue == "table" and not cov.robust:
-        freedom = (restrictions, data.nobs - rank)
-        return test(statistic, stats.f(*freedom), source=f"F{freedom}")
-    origin = options.source(data, options.error_root(data, _NO_BREAK))
+    if testing.pvalue == "table" and not cov.robust:
+        degrees = (restrictions, data.nobs - rank)
+        return test(statistic, stats.f(*degrees), source=f"F{degrees}")
+    origin = testing.source(data, testing.error_root(data, _NO_BREAK))
     # Resampled regressors lose the same restrictions as the data; simulated ones none.
     divisor: float = restrictions if isinstance(origin, Resampled) else count * data.q
     if not cov.robust:
-        divisor *= data.freedom(count) / (data.nobs - rank)
+        divisor *= data.df_resid(count) / (data.nobs - rank)
     sampler = AtDates(origin, tuple(breakpoints.tolist()), cov, divisor)
-    simulated = options.how.run(sampler, sampler.cost, Statistic("chow"), origin.label)
+    simulated = null.simulated(
+        sampler, sampler.size, Statistic("chow"), origin.label, testing.simulation
+    )
     return test(statistic, simulated)
 
 
@@ -93,14 +96,14 @@ class SearchTests:
         partitions: Partitions,
         shortest: int,
         trim: float,
-        options: Options,
+        testing: Testing,
     ) -> None:
-        self.data, self.partitions, self.options = data, partitions, options
+        self.data, self.partitions, self.testing = data, partitions, testing
         self.shortest, self.trim = shortest, trim
         self.max_breaks = len(partitions.ssr) - 1
 
-    def recipes(self) -> dict[str, Callable[[], HypothesisTest]]:
-        """Every test that exists for this sample, by name."""
+    def available(self) -> dict[str, Callable[[], HypothesisTest]]:
+        """Every test that exists for this sample, by name, not yet computed."""
         counts = range(1, self.max_breaks + 1)
         try:
             self._check_path_cost()
@@ -120,10 +123,10 @@ class SearchTests:
         }
 
     def _check_path_cost(self) -> None:
-        data, cov = self.data, self.options.cov
+        data, cov = self.data, self.testing.cov
         dates = data.nobs - 2 * self.shortest + 1
         _checks.within_work_limit(
-            dates * cov.cost(data.nobs, data.q, data.p, 1) * cov.robust,
+            dates * cov.size(data.nobs, data.q, data.p, 1) if cov.robust else 0,
             "A robust Wald statistic at every date",
             "Use supF(1), which needs it at one date only",
         )
@@ -131,23 +134,29 @@ class SearchTests:
     @cached_property
     def path(self) -> np.ndarray:
         self._check_path_cost()
-        return statistics.wald_path(self.data, self.shortest, self.options.cov)
+        return statistics.wald_path(self.data, self.shortest, self.testing.cov)
 
     @cached_property
     def _sup_f_values(self) -> np.ndarray:
-        return statistics.sup_f(self.data, self.partitions, self.options.cov)
+        return statistics.sup_f(self.data, self.partitions, self.testing.cov)
 
     @cached_property
     def null(self) -> Callable[[Statistic], NullDistribution]:
-        options, data, most = self.options, self.data, self.max_breaks
-        if options.pvalue == "asymptotic":
+        testing, data, most = self.testing, self.data, self.max_breaks
+        if testing.pvalue == "asymptotic":
             return partial(
-                null.limit, q=data.q, trim=self.trim, max_breaks=most, how=options.how
+                null.limit,
+                q=data.q,
+                trim=self.trim,
+                max_breaks=most,
+                simulation=testing.simulation,
             )
-        source = options.source(data, options.error_root(data, _NO_BREAK))
-        return null.FiniteSample(source, self.shortest, most, options.cov, options.how)
+        source = testing.source(data, testing.error_root(data, _NO_BREAK))
+        return null.FiniteSample(
+            source, self.shortest, most, testing.cov, testing.simulation
+        )
 
-    def _judge(
+    def _against_no_break(
         self, value: float, statistic: Statistic, against: str
     ) -> HypothesisTest:
         return hypothesis_test(
@@ -156,44 +165,44 @@ class SearchTests:
 
     def _sup_f(self, k: int) -> HypothesisTest:
         value = self._sup_f_values[k - 1]
-        return self._judge(value, Statistic("sup_f", k), breaks_phrase(k))
+        return self._against_no_break(value, Statistic("sup_f", k), breaks_phrase(k))
 
     def _of_path(self, name: str) -> HypothesisTest:
         value = statistics.path_statistics(self.path)[PATH_TESTS.index(name)]
-        return self._judge(value, Statistic(name), breaks_phrase(1))
+        return self._against_no_break(value, Statistic(name), breaks_phrase(1))
 
     def _double_maximum(self, name: str) -> HypothesisTest:
         most, alpha, critical = self.max_breaks, 0.0, np.ones(1)
         if name == "wdmax":
-            alpha = self.options.alpha
+            alpha = self.testing.alpha
             each = [self.null(Statistic("sup_f", k + 1)) for k in range(most)]
             critical = np.array([part.ppf(1 - alpha) for part in each])
         value = float(statistics.double_maximum(self._sup_f_values, critical))
         against = f"1 to {most} breaks" if most > 1 else breaks_phrase(1)
-        return self._judge(value, Statistic(name, most, alpha), against)
+        return self._against_no_break(value, Statistic(name, most, alpha), against)
 
     def _testable(self, count: int) -> list[tuple[int, int]]:
         """The regimes of the best ``count``-break partition that could be split."""
         data = self.data
-        least = max(2 * self.shortest, self.options.cov.least_nobs(data.q, data.p, 1))
+        least = max(2 * self.shortest, self.testing.cov.least_nobs(data.q, data.p, 1))
         edges = [0, *self.partitions.breakpoints[count].tolist(), data.nobs]
         return [
             (start, stop) for start, stop in pairwise(edges) if stop - start >= least
         ]
 
     def _one_more(self, count: int) -> HypothesisTest:
-        options, h = self.options, self.shortest
+        testing, h = self.testing, self.shortest
         regimes = [self.data.part(*edges) for edges in self._testable(count)]
-        value = max(statistics.best_split(part, h, options.cov)[0] for part in regimes)
-        if options.pvalue == "asymptotic":
+        value = max(statistics.best_split(part, h, testing.cov)[0] for part in regimes)
+        if testing.pvalue == "asymptotic":
             parts = [self.null(Statistic("sup_f"))] * (count + 1)
             source = parts[0].source
         else:
             # The shortest regime is a larger share of each part than of the sample.
-            root = options.error_root(self.data, self.partitions.breakpoints[count])
-            how = replace(options.how, share=1 / 8)
+            root = testing.error_root(self.data, self.partitions.breakpoints[count])
+            settings = (testing.cov, testing.simulation, budget.SHARE_OF_REGIME)
             parts = [
-                null.FiniteSample(options.source(part, root), h, 1, options.cov, how)(
+                null.FiniteSample(testing.source(part, root), h, 1, *settings)(
                     Statistic("sup_f")
                 )
                 for part in regimes

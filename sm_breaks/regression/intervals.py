@@ -11,7 +11,7 @@ from sm_breaks import _checks
 from sm_breaks.numerics.dating_error import MOST_UNEQUAL, dating_error_quantile
 from sm_breaks.regression.covariance import Covariance
 from sm_breaks.regression.sandwich import partial_sum_statistics
-from sm_breaks.regression.statistics import EXACT_FIT, Regression, in_pieces
+from sm_breaks.regression.statistics import LEAST_SSR, Regression, in_pieces
 
 
 def bai_bounds(
@@ -31,9 +31,9 @@ def bai_bounds(
             loading = basis @ shift
             signal[side] = np.mean(shift**2)
             noise[side] = loading @ variance @ loading / len(shift)
-        if signal.max() <= EXACT_FIT:
+        if signal.max() <= LEAST_SSR:
             bounds[i] = -np.inf, np.inf
-        elif noise.max() <= EXACT_FIT * signal.max():
+        elif noise.max() <= LEAST_SSR * signal.max():
             bounds[i] = breakpoints[i]
         else:
             # Where a regime cannot show the change, its side is all but unbounded.
@@ -91,7 +91,7 @@ def elliott_muller_sets(
     The neighbouring breaks and the fixed coefficients stay at their estimates.
     """
     _checks.within_work_limit(
-        2 * data.nobs * cov.cost(data.nobs, data.q, 0, 1) / max(len(breakpoints), 1),
+        2 * data.nobs * cov.size(data.nobs, data.q, 0, 1) / max(len(breakpoints), 1),
         "The Elliott-Mueller sets",
         "Use method='bai'",
     )

@@ -1,6 +1,5 @@
 """The model of multiple breaks in a regression, and the options of a fit."""
 
-import math
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -10,91 +9,17 @@ import pandas as pd
 
 from sm_breaks import _checks
 from sm_breaks.base.model import BreakModel, refuse_unknown
-from sm_breaks.data.sample import (
-    Sample,
-    check_names,
-    first_redundant,
-    known_breakpoints,
-    read_sample,
-)
-from sm_breaks.regression.analysis import RULES, Analysis, regime_names
+from sm_breaks.data.sample import known_breakpoints, read_sample
+from sm_breaks.numerics.exact import is_exact
+from sm_breaks.regression.analysis import BaiPerronAnalysis, Options
 from sm_breaks.regression.covariance import Covariance, read_covariance
-from sm_breaks.regression.null import PVALUES, USUAL_MAX_BREAKS, usual_max_breaks
+from sm_breaks.regression.design import breaks_to_search, check_design, check_trim
+from sm_breaks.regression.null import PVALUES, USUAL_MAX_BREAKS
 from sm_breaks.regression.results import BaiPerronResults
 from sm_breaks.regression.statistics import Regression
-from sm_breaks.simulation import runs
+from sm_breaks.simulation.settings import Simulation
 
-# Residuals below this share of the series' size are rounding error.
-_ROUNDING = 1e-13
-
-
-def _check_design(sample: Sample) -> None:
-    names, q = [*sample.exog_names, *sample.fixed_names], len(sample.exog_names)
-    if q == 0:
-        raise ValueError(
-            "No coefficient is left to break. Give exog a column, or leave it out "
-            "for shifts in the mean."
-        )
-    least = len(names) + q + 2
-    if sample.nobs < least:
-        raise ValueError(
-            f"The sample is too short: {sample.nobs} observations, and one break in "
-            f"{q} of {len(names)} coefficient(s) needs at least {least}."
-        )
-    redundant = first_redundant(np.hstack([sample.exog, sample.fixed]), _ROUNDING)
-    if redundant is not None:
-        raise ValueError(
-            f"The regressor {names[redundant]!r} is a combination of those before it "
-            f"({', '.join(names[:redundant]) or 'it is zero throughout'}). Leave it "
-            "out; a regressor either breaks or is fixed, never both."
-        )
-    check_names(names)
-    most = min(sample.nobs // q, 1000)
-    check_names(sample.fixed_names, set(regime_names(sample.exog_names, most)))
-
-
-def _check_trim(trim: int | float, nobs: int, least: int, reason: str) -> int:
-    shortest = _checks.shortest_regime(trim, nobs)
-    if 2 * least > nobs:
-        raise ValueError(
-            f"The sample is too short: {reason} needs {least} observations in each "
-            f"regime, so {2 * least} in all; got {nobs}."
-        )
-    if shortest < least:
-        share = math.ceil(1000 * least / nobs) / 1000
-        raise ValueError(
-            f"trim={trim} allows regimes of {shortest} observation(s), and {reason} "
-            f"needs {least}. The smallest trim that works is {least}"
-            f"{f' (or {share:g})' * (share < 0.5)}."
-        )
-    if 2 * shortest > nobs:
-        raise ValueError(
-            f"trim={trim} leaves no date to try in {nobs} observations. The largest "
-            f"that works is {nobs // 2}."
-        )
-    return shortest
-
-
-def _breaks_to_search(
-    sample: Sample, n_breaks: int | str, max_breaks: int, trim: int | float
-) -> int:
-    """``max_breaks`` lowered to what fits, or raised to ``n_breaks``."""
-    nobs, q, p = sample.nobs, len(sample.exog_names), len(sample.fixed_names)
-    shortest = _check_trim(trim, nobs, q + 1, f"fitting {q} coefficient(s)")
-    by_trim, by_rows = nobs // shortest - 1, (nobs - p - 1) // q - 1
-    most = min(by_trim, by_rows)
-    if max_breaks <= USUAL_MAX_BREAKS:
-        share = _checks.trim_share(trim, nobs)
-        max_breaks = min(max_breaks, usual_max_breaks(share), most)
-    asked = 0 if isinstance(n_breaks, str) else n_breaks
-    for name, value in (("n_breaks", asked), ("max_breaks", max_breaks)):
-        if value > most:
-            remedy = ", or use a smaller trim" * (most < by_rows and shortest > q + 1)
-            raise ValueError(
-                f"{name}={value} is too many for {nobs} observations with "
-                f"trim={trim}. The largest that works is {most}{remedy}."
-            )
-    return max(max_breaks, asked)
+RULES = ("sequential", "bic", "lwz")
 
 
 class BaiPerron(BreakModel):
@@ -176,12 +101,12 @@ class BaiPerron(BreakModel):
             sample = replace(
                 sample, exog=np.ones((sample.nobs, 1)), exog_names=["const"]
             )
-        _check_design(sample)
+        check_design(sample)
         q = len(sample.exog_names)
         known = known_breakpoints(sample.index, break_dates, breakpoints, least=q)
         n_breaks = _checks.breaks_setting(n_breaks, known, "sequential", RULES)
         if not known:
-            max_breaks = _breaks_to_search(sample, n_breaks, max_breaks, trim)
+            max_breaks = breaks_to_search(sample, n_breaks, max_breaks, trim)
         super().__init__(
             sample,
             n_breaks=n_breaks,
@@ -190,14 +115,16 @@ class BaiPerron(BreakModel):
             trim=trim,
         )
         self._check_room(Covariance())
-        if self._data.unit <= _ROUNDING * np.abs(sample.endog).max():
+        if is_exact(self._data.rows[-1] * self._data.unit, sample.endog):
             raise ValueError(
                 f"The regressors fit {sample.name!r} exactly: it has no noise and no "
                 "break. Check that it is not among them."
             )
 
     @classmethod
-    def _from_frames(cls, endog: pd.Series, exog: pd.DataFrame, **kwargs: Any) -> Any:
+    def _from_frames(
+        cls, endog: pd.Series, exog: pd.DataFrame, **kwargs: Any
+    ) -> "BaiPerron":
         return cls(endog, exog, **kwargs)
 
     @cached_property
@@ -209,7 +136,7 @@ class BaiPerron(BreakModel):
         n_breaks = _checks.count_or_choice("n_breaks", n_breaks, RULES)
         sample, most = self._sample, self.max_breaks
         if self.breakpoints or (isinstance(n_breaks, int) and n_breaks > most):
-            most = _breaks_to_search(sample, n_breaks, most, self.trim)
+            most = breaks_to_search(sample, n_breaks, most, self.trim)
         changes = {"n_breaks": n_breaks, "max_breaks": most, "breakpoints": None}
         other = type(self).__new__(type(self))
         other.__dict__ = {
@@ -225,7 +152,7 @@ class BaiPerron(BreakModel):
         least, known = cov.shortest_regime(q), self.breakpoints
         reason = f"{cov.describe()} on {q} coefficient(s)"
         if not known:
-            _check_trim(self.trim, nobs, least, reason)
+            check_trim(self.trim, nobs, least, reason)
         elif cov.robust and (shortest := np.diff([0, *known, nobs]).min()) < least:
             raise ValueError(
                 f"The known breaks leave a regime of {shortest} observation(s), and "
@@ -283,38 +210,14 @@ class BaiPerron(BreakModel):
         -------
         BaiPerronResults
         """
-        return self._fit(
-            self._analysis(
-                cov_type, cov_kwds, alpha, pvalue, n_sim, rng, n_jobs, **unknown
-            )
-        )
-
-    def _analysis(
-        self,
-        cov_type: str,
-        cov_kwds: dict[str, Any] | None,
-        alpha: float,
-        pvalue: str,
-        n_sim: int | None,
-        rng: Any,
-        n_jobs: int | None,
-        **unknown: Any,
-    ) -> Analysis:
         refuse_unknown(BaiPerron.fit, unknown)
-        cov = read_covariance(cov_type, cov_kwds, self._sample.nobs)
-        options = {
-            "cov_type": cov.cov_type,
-            "cov_kwds": cov.keywords(),
-            "alpha": _checks.level(alpha),
-            "pvalue": _checks.choice("pvalue", pvalue, PVALUES),
-            "n_sim": runs.draws_setting(n_sim),
-            "seed": runs.seed_from(rng),
-            "n_jobs": runs.jobs_setting(n_jobs),
-        }
+        cov = read_covariance(cov_type, cov_kwds, self._data.nobs)
+        options = Options(
+            cov.cov_type,
+            cov.keywords(),
+            _checks.level(alpha),
+            _checks.choice("pvalue", pvalue, PVALUES),
+            Simulation.read(n_sim, rng, n_jobs),
+        )
         self._check_room(cov)
-        return Analysis(self, options)
-
-    def _fit(self, analysis: Analysis) -> BaiPerronResults:
-        results = BaiPerronResults._create(self, analysis.options, analysis.estimate())
-        results._results._analysis = analysis
-        return results
+        return BaiPerronResults._fit(BaiPerronAnalysis(self, options))

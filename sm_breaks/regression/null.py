@@ -8,7 +8,7 @@ import numpy as np
 
 from sm_breaks import _checks
 from sm_breaks.numerics.long_run import autocorrelation
-from sm_breaks.regression import table
+from sm_breaks.regression import budget, table
 from sm_breaks.regression.covariance import Covariance
 from sm_breaks.regression.samplers import (
     Draws,
@@ -19,21 +19,19 @@ from sm_breaks.regression.samplers import (
     Statistic,
 )
 from sm_breaks.regression.statistics import PATH_TESTS, Regression
-from sm_breaks.simulation import runs
 from sm_breaks.simulation.distribution import (
     NullDistribution,
     blend,
     from_draws,
     maximum_of,
 )
+from sm_breaks.simulation.runs import Sampler
+from sm_breaks.simulation.settings import Simulation
 from sm_breaks.simulation.store import TablePlan
 
 PVALUES = ("table", "asymptotic", "bootstrap")
 USUAL_MAX_BREAKS = 5
 _TESTS = ("sup_f", "sup_f_next", "udmax", "wdmax", "mean_wald", "exp_wald")
-# Without n_sim, the most of these draws that take a few seconds.
-_DRAW_COUNTS = (9_999, 4_999, 1_999, 999)
-_AFFORDABLE = 1.5e10
 # Longer samples are simulated at about this size, which is smaller for a robust path.
 _LONGEST, _LONGEST_PATH = 1000, 300
 _LARGEST_ROOT = 0.97
@@ -48,36 +46,22 @@ def usual_max_breaks(trim: float) -> int:
     return max(1, math.ceil(1 / trim - 1e-9) - 2)
 
 
-@dataclass(frozen=True)
-class Simulation:
-    """How to simulate, where that is needed. ``n_sim`` rules the table out.
-
-    ``share`` is the part of the usual effort that a simulation may take without it.
-    """
-
-    n_sim: int | None = None
-    seed: int = runs.DEFAULT_SEED
-    n_jobs: int | None = None
-    share: float = 1.0
-
-    @classmethod
-    def read(cls, n_sim: Any, rng: Any, n_jobs: Any) -> "Simulation":
-        return cls(
-            runs.draws_setting(n_sim), runs.seed_from(rng), runs.jobs_setting(n_jobs)
-        )
-
-    def run(
-        self, sampler: Any, cost: float, statistic: Statistic, source: str
-    ) -> NullDistribution:
-        affordable = (n for n in _DRAW_COUNTS if n * cost <= self.share * _AFFORDABLE)
-        n_sim = self.n_sim or next(affordable, _DRAW_COUNTS[-1])
-        _checks.within_work_limit(
-            n_sim * cost,
-            f"Simulating {statistic.name} {n_sim:,} times",
-            "Use a larger trim or a smaller n_sim, or choose n_breaks by 'bic'",
-        )
-        draws = runs.simulate(sampler, n_sim, self.seed, self.n_jobs)
-        return from_draws(statistic.column(draws), source)
+def simulated(
+    sampler: Sampler,
+    size: float,
+    statistic: Statistic,
+    source: str,
+    simulation: Simulation,
+    share: float = 1.0,
+) -> NullDistribution:
+    """One statistic of a sampler whose draws have this ``size``; see `budget`."""
+    draws = simulation.draws(
+        sampler,
+        budget.draws(size, share),
+        operations=size,
+        remedy="Use a larger trim or a smaller n_sim, or choose n_breaks by 'bic'",
+    )
+    return from_draws(statistic.column(draws), source)
 
 
 def _one_break_form(statistic: Statistic, cov: Covariance) -> Statistic:
@@ -89,19 +73,19 @@ def _one_break_form(statistic: Statistic, cov: Covariance) -> Statistic:
 
 
 def limit(
-    statistic: Statistic, q: int, trim: float, max_breaks: int, how: Simulation
+    statistic: Statistic, q: int, trim: float, max_breaks: int, simulation: Simulation
 ) -> NullDistribution:
     """The limit, which is the same under every covariance estimator."""
     statistic = _one_break_form(statistic, Covariance())
-    found = None if how.n_sim else table.look_up(statistic, q, trim, None)
+    found = None if simulation.n_sim else table.look_up(statistic, q, trim, None)
     if found:
         return found
     steps = max(table.STEPS[0], math.ceil(5 / trim))
     shortest = _checks.share_of(trim, steps)
     most = 1 if statistic.name in PATH_TESTS else max_breaks
     sampler = Limit(q, (Settings(steps, (shortest,), (most,)),))
-    cost = (steps**2 / 4 * (most > 1) + 100 * steps) * (q + most)
-    return how.run(sampler, cost, statistic, "simulation of the limit")
+    size = (steps**2 / 4 * (most > 1) + 100 * steps) * (q + most)
+    return simulated(sampler, size, statistic, "simulation of the limit", simulation)
 
 
 @dataclass(frozen=True)
@@ -112,29 +96,37 @@ class FiniteSample:
     shortest: int
     max_breaks: int
     cov: Covariance
-    how: Simulation
+    simulation: Simulation
+    share: float = 1.0
 
     def __call__(self, statistic: Statistic) -> NullDistribution:
         statistic = _one_break_form(statistic, self.cov)
         source, nobs = self.source, self.source.nobs
         if isinstance(source, Resampled):
             return self._simulate(statistic)
-        if not self.cov.robust and not self.how.n_sim:
+        if not self.cov.robust and not self.simulation.n_sim:
             trim = self.shortest / nobs
             # A fixed regressor costs what an observation gives.
             found = table.look_up(statistic, source.q, trim, nobs - source.p)
             if found:
                 return found
         stand_in = self._shortened(statistic, source)
-        simulated = stand_in._simulate(statistic)
+        shorter = stand_in._simulate(statistic)
         if stand_in is self or not self.cov.robust:
-            return simulated
-        return self._lengthened(statistic, simulated, stand_in)
+            return shorter
+        return self._lengthened(statistic, shorter, stand_in)
 
     def _simulate(self, statistic: Statistic) -> NullDistribution:
         most = 0 if statistic.name in PATH_TESTS else self.max_breaks
         sampler = Draws(self.source, self.shortest, most, self.cov)
-        return self.how.run(sampler, sampler.cost, statistic, self.source.label)
+        return simulated(
+            sampler,
+            sampler.size,
+            statistic,
+            self.source.label,
+            self.simulation,
+            self.share,
+        )
 
     def _shortened(self, statistic: Statistic, source: Gaussian) -> "FiniteSample":
         """The same design in a sample that is affordable, with the same trim."""
@@ -150,7 +142,7 @@ class FiniteSample:
     def _lengthened(
         self,
         statistic: Statistic,
-        simulated: NullDistribution,
+        shorter: NullDistribution,
         stand_in: "FiniteSample",
     ) -> NullDistribution:
         """Carry a shorter sample's excess over the classical statistic to this size."""
@@ -161,14 +153,15 @@ class FiniteSample:
                 case.shortest,
                 self.max_breaks,
                 Covariance(),
-                replace(self.how, n_sim=None),
+                replace(self.simulation, n_sim=None),
+                self.share,
             )(statistic)
             for case in (self, stand_in)
         )
         # The bias of a given number of lags does not fade as the sample grows.
         share = 1.0 if len(self.cov.weights) > 1 else size / nobs
-        source = f"{simulated.source}, carried to T = {nobs}"
-        return blend([here, simulated, there], [1, share, -share], source)
+        source = f"{shorter.source}, carried to T = {nobs}"
+        return blend([here, shorter, there], [1, share, -share], source)
 
 
 def _rounded_root(root: float, step: float) -> float:
@@ -255,7 +248,7 @@ def bai_perron(
     k = _checks.count("k", k, 0 if test == "sup_f_next" else 1)
     nobs = _checks.optional_count("nobs", nobs, 2 * q + 2)
     alpha, trim = _checks.level(alpha), _checks.trim_setting(trim)
-    how = Simulation.read(n_sim, rng, n_jobs)
+    simulation = Simulation.read(n_sim, rng, n_jobs)
     if nobs is None and isinstance(trim, int):
         raise ValueError(f"A trim of {trim} observations needs nobs; or give a share.")
     size = nobs or table.STEPS[0]
@@ -277,10 +270,10 @@ def bai_perron(
     else:
         statistic = Statistic("sup_f" if test == "sup_f_next" else test)
     if nobs is None:
-        null = limit(statistic, q, share, statistic.k, how)
+        null = limit(statistic, q, share, statistic.k, simulation)
     else:
         design = FiniteSample(
-            Gaussian(nobs, q), shortest, statistic.k, Covariance(), how
+            Gaussian(nobs, q), shortest, statistic.k, Covariance(), simulation
         )
         null = design(statistic)
     return maximum_of([null] * (k + 1), null.source) if test == "sup_f_next" else null

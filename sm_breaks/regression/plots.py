@@ -1,48 +1,43 @@
 """The figure of a regression with breaks."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from sm_breaks import _checks
+from sm_breaks.regression.analysis import BaiPerronAnalysis
 from sm_breaks.regression.inference import breaks_phrase
-from sm_breaks.regression.samplers import Statistic
+from sm_breaks.regression.report import label_of
 from sm_breaks.report import plots
 from sm_breaks.report.tables import percent
 from sm_breaks.simulation.hypothesis import pvalue_phrase
 
-if TYPE_CHECKING:
-    from sm_breaks.regression.results import BaiPerronResults
 
-PANELS: tuple[str, ...] = ("fit", "wald", "criteria")
-
-
-def _fit(ax: Any, results: "BaiPerronResults", alpha: float) -> None:
-    sample, known = results._sample, results.specification.breakpoints
+def _fit(ax: Any, analysis: BaiPerronAnalysis, alpha: float) -> None:
+    sample, found = analysis.sample, analysis.breakpoints
     x = plots.positions(sample.index)
     plots.draw_series(ax, x, sample.endog, sample.name)
-    plots.draw_fit(ax, x, results.fittedvalues, results.breakpoints)
-    plots.mark_breaks(
-        ax, x, results.breakpoints, () if known else results.conf_set(alpha)
-    )
-    test = f"{'Chow' if known else 'UDmax'} {pvalue_phrase(results.break_test)}"
-    plots.finish(ax, f"{breaks_phrase(results.n_breaks).capitalize()} ({test})")
+    plots.draw_fit(ax, x, analysis.least_squares.fittedvalues, found)
+    sets = () if analysis.model.breakpoints else analysis.shown_sets(alpha)
+    plots.mark_breaks(ax, x, found, sets)
+    test = f"{label_of(analysis.headline)}, {pvalue_phrase(analysis.headline_test)}"
+    plots.finish(ax, f"{breaks_phrase(len(found)).capitalize()} ({test})")
 
 
-def _wald(ax: Any, results: "BaiPerronResults", alpha: float) -> None:
-    tests, x = results._analysis.search_tests, plots.positions(results._sample.index)
-    candidates = x[tests.shortest - 1 :][: len(tests.path)]
+def _wald(ax: Any, analysis: BaiPerronAnalysis, alpha: float) -> None:
+    x = plots.positions(analysis.sample.index)
+    candidates = x[analysis.candidates - 1]
     marker = "o" if len(candidates) == 1 else None
-    ax.plot(candidates, tests.path, color=plots.FIT, marker=marker)
-    critical = tests.null(Statistic("sup_wald")).ppf(1 - alpha)
+    ax.plot(candidates, analysis.wald_path, color=plots.FIT, marker=marker)
+    critical = analysis.wald_critical_value(alpha)
     label = f"{percent(alpha)} critical value of the peak"
     ax.axhline(critical, color=plots.DATA, linestyle=":", label=label)
-    plots.mark_breaks(ax, x, results.breakpoints, legend=False)
+    plots.mark_breaks(ax, x, analysis.breakpoints, legend=False)
     ax.set_ylim(bottom=0)
     ax.set_ylabel("Wald")
     plots.finish(ax, "Evidence for a single break, by date")
 
 
-def _criteria(ax: Any, results: "BaiPerronResults", alpha: float) -> None:
-    frame = results.partitions
+def _criteria(ax: Any, analysis: BaiPerronAnalysis, alpha: float) -> None:
+    frame = analysis.partitions
     for name, colour in (("bic", plots.FIT), ("lwz", plots.SET)):
         values = frame[name]
         ax.plot(frame.index, values, color=colour, marker=".", label=name.upper())
@@ -53,18 +48,26 @@ def _criteria(ax: Any, results: "BaiPerronResults", alpha: float) -> None:
     plots.finish(ax, "Information criteria, with the least of each marked")
 
 
+_PANELS = {"fit": _fit, "wald": _wald, "criteria": _criteria}
+
+
 def plot_breaks(
-    results: "BaiPerronResults",
+    analysis: BaiPerronAnalysis,
     alpha: float,
-    shown: Sequence[str],
+    which: str | None,
+    ax: Any,
     fig: Any,
     figsize: tuple[float, float] | None,
 ) -> Any:
+    shown = ["fit"] if analysis.model.breakpoints else list(_PANELS)
+    if which is not None:
+        shown = [_checks.choice("which", which, shown)]
+    elif "wald" in shown and "sup_wald" not in analysis.test_names:
+        shown.remove("wald")
     heights = [2 if name == "fit" else 1 for name in shown]
-    fig, axes = plots.panels(heights, fig, figsize, sharex=False)
-    if tuple(shown) == PANELS:
+    fig, axes = plots.panels(heights, fig, figsize, sharex=False, ax=ax)
+    if len(axes) == len(_PANELS):
         axes[1].sharex(axes[0])
-    drawers = {"fit": _fit, "wald": _wald, "criteria": _criteria}
-    for ax, name in zip(axes, shown, strict=True):
-        drawers[name](ax, results, alpha)
+    for panel, name in zip(axes, shown, strict=False):
+        _PANELS[name](panel, analysis, alpha)
     return fig

@@ -13,16 +13,11 @@ from sm_breaks.numerics.partition import (
     Programme,
     close_partitions,
     offer_segments,
-    search_cost,
 )
 from sm_breaks.numerics.partition_fixed import first_step_partitions
-from sm_breaks.regression import statistics
+from sm_breaks.regression import budget, statistics
 from sm_breaks.regression.covariance import Covariance
 from sm_breaks.regression.statistics import PATH_TESTS, Regression
-
-# Operations that stand for the fixed cost of one call from Python.
-_CALL = 1e5
-_BLOCK_OPERATIONS = 2e9
 
 
 class Statistic(NamedTuple):
@@ -42,10 +37,6 @@ class Statistic(NamedTuple):
         if self.name == "wdmax":
             critical = np.quantile(sup_f, 1 - self.alpha, axis=0, method="weibull")
         return statistics.double_maximum(sup_f, critical)
-
-
-def _block(cost: float) -> int:
-    return int(np.clip(_BLOCK_OPERATIONS / cost, 1, 1000))
 
 
 def _autoregress(shocks: np.ndarray, root: float) -> np.ndarray:
@@ -119,24 +110,26 @@ class Draws:
     label = "Simulating break tests"
 
     @property
-    def cost(self) -> float:
-        """Roughly the operations in one draw."""
+    def size(self) -> float:
+        """The size of one draw, in the sense of `budget`."""
         nobs, q, p = self.source.nobs, self.source.q, self.source.p
         most, cov = self.max_breaks, self.cov
-        search = 2 * _CALL + search_cost(nobs, q + p, self.shortest, most)
+        search = 2 * budget.STEP + budget.search_size(nobs, q + p, self.shortest, most)
         if p and most > 1:
-            search = 20 * search if self._searches_fully else 3 * search + 10 * _CALL
+            search = (
+                20 * search if self._searches_fully else 3 * search + 10 * budget.STEP
+            )
         if not cov.robust:
             return search
         if most:
             return search + sum(
-                _CALL + cov.cost(nobs, q, p, k) for k in range(1, most + 1)
+                budget.STEP + cov.size(nobs, q, p, k) for k in range(1, most + 1)
             )
-        return search + (nobs - 2 * self.shortest + 1) * cov.cost(nobs, q, p, 1)
+        return search + (nobs - 2 * self.shortest + 1) * cov.size(nobs, q, p, 1)
 
     @property
     def block(self) -> int:
-        return _block(self.cost)
+        return budget.block(self.size)
 
     @property
     def _searches_fully(self) -> bool:
@@ -175,13 +168,13 @@ class AtDates:
     label = "Simulating the Chow test"
 
     @property
-    def cost(self) -> float:
+    def size(self) -> float:
         source, count = self.source, len(self.breakpoints)
-        return 2 * _CALL + self.cov.cost(source.nobs, source.q, source.p, count)
+        return 2 * budget.STEP + self.cov.size(source.nobs, source.q, source.p, count)
 
     @property
     def block(self) -> int:
-        return _block(self.cost)
+        return budget.block(self.size)
 
     def __call__(self, rng: np.random.Generator, size: int) -> np.ndarray:
         dates, samples = np.array([self.breakpoints]), self.source.samples(rng, size)
@@ -222,14 +215,14 @@ class EveryTrim:
         samples = Gaussian(nobs, self.q).samples(rng, size)
         solved = [programme.solve(data.rows) for data in samples]
         ssr, splits = (np.array(part) for part in zip(*solved, strict=True))
-        freedom = nobs - self.q * np.arange(2, ssr.shape[2] + 1)
+        df_resid = nobs - self.q * np.arange(2, ssr.shape[2] + 1)
         return self.settings.columns(
-            statistics.classical_wald(ssr[..., :1], ssr[..., 1:], freedom, nobs),
-            statistics.classical_wald(splits[:, :1], splits, freedom[0], nobs),
+            statistics.classical_wald(ssr[..., :1], ssr[..., 1:], df_resid, nobs),
+            statistics.classical_wald(splits[:, :1], splits, df_resid[0], nobs),
         )
 
 
-@kernel(fastmath={"contract"})
+@kernel
 def _offer_walk(
     walk: np.ndarray,
     best: np.ndarray,
@@ -238,7 +231,11 @@ def _offer_walk(
     h: int,
     tiles: np.ndarray,
 ) -> None:
-    """Offer every inner segment at minus its squared increment over its length."""
+    """`offer_segments` for every inner segment of the bridges in the rows of ``walk``.
+
+    In the limit a segment's SSR is, up to a constant, minus the squared length of the
+    bridge's increment over it, divided by its number of steps.
+    """
     steps = walk.shape[1] - 1 - LANES
     tile, lanes = tiles[0], tiles.shape[2]
     for first_end in range(2 * h, steps - h + 1, LANES):
@@ -252,7 +249,8 @@ def _offer_walk(
                 for d in range(len(walk)):
                     ends, origin = walk[d][first_end:], walk[d, start]
                     for lane in range(lanes):
-                        costs[lane] += (ends[lane] - origin) ** 2
+                        rise = ends[lane] - origin
+                        costs[lane] += rise * rise
                 for lane in range(lanes):
                     costs[lane] /= start - first_end - lane
             offer_segments(

@@ -14,8 +14,8 @@ from sm_breaks.regression.covariance import Covariance
 
 Breaks = Sequence[int] | np.ndarray
 
-# An SSR below this share of the stable fit's is an exact fit; statistics stay finite.
-EXACT_FIT = 1e-14
+# An SSR counts as at least this share of the stable fit's, so statistics stay finite.
+LEAST_SSR = 1e-14
 
 
 def _has_constant(rows: np.ndarray) -> bool:
@@ -132,10 +132,10 @@ class Regression:
         fit, raw = self._fit(breakpoints), self._design(breakpoints, self.raw)[:-1]
         moments, whitener = sandwich.score_variance(fit, 0, raw, *cov.arguments)
         colour = np.linalg.pinv(whitener)
-        scale = self.nobs / self.freedom(len(breakpoints)) if cov.corrected else 1.0
+        scale = self.nobs / self.df_resid(len(breakpoints)) if cov.corrected else 1.0
         return fit[:-1], scale * colour @ moments @ colour.T
 
-    def freedom(self, n_breaks: int) -> int:
+    def df_resid(self, n_breaks: int) -> int:
         return self.nobs - (n_breaks + 1) * self.q - self.p
 
 
@@ -145,21 +145,21 @@ def in_pieces(cases: np.ndarray) -> list[np.ndarray]:
 
 
 def classical_wald(
-    stable: np.ndarray, broken: np.ndarray, freedom: int | np.ndarray, nobs: int
+    stable: np.ndarray, broken: np.ndarray, df_resid: int | np.ndarray, nobs: int
 ) -> np.ndarray:
     """The Wald statistic from the SSRs without and with the breaks."""
-    floor = EXACT_FIT * nobs
+    floor = LEAST_SSR * nobs
     fall = np.where(stable > floor, np.maximum(stable - broken, 0.0), 0.0)
-    return fall * freedom / np.maximum(broken, floor)
+    return fall * df_resid / np.maximum(broken, floor)
 
 
 def wald(data: Regression, breakpoints: np.ndarray, cov: Covariance) -> np.ndarray:
     """The Wald statistic for no change, at each row of ``breakpoints``."""
     count, n_breaks = breakpoints.shape
-    freedom = data.freedom(n_breaks)
+    df_resid = data.df_resid(n_breaks)
     if not cov.robust:
         broken = np.array([data.ssr(row) for row in breakpoints])
-        return classical_wald(np.array(data.ssr([])), broken, freedom, data.nobs)
+        return classical_wald(np.array(data.ssr([])), broken, df_resid, data.nobs)
     edges = np.zeros((count, n_breaks + 2), np.int64)
     edges[:, 1:-1], edges[:, -1] = breakpoints, data.nobs
     rows = data.rows
@@ -172,8 +172,8 @@ def wald(data: Regression, breakpoints: np.ndarray, cov: Covariance) -> np.ndarr
             for piece in in_pieces(edges)
         ]
     )
-    # Bai and Perron scale by the degrees of freedom under their HAC estimator too.
-    shrink = freedom / data.nobs if cov.corrected or cov.automatic else 1.0
+    # Bai and Perron scale by the degrees of df_resid under their HAC estimator too.
+    shrink = df_resid / data.nobs if cov.corrected or cov.automatic else 1.0
     return statistics * shrink
 
 
@@ -183,9 +183,9 @@ def sup_f(data: Regression, partitions: Partitions, cov: Covariance) -> np.ndarr
     if cov.robust:
         found = partitions.breakpoints[1:]
         return np.array([wald(data, row[None], cov)[0] for row in found]) / counts
-    freedom = data.nobs - (counts + 1) * data.q - data.p
+    df_resid = data.nobs - (counts + 1) * data.q - data.p
     ssr = partitions.ssr
-    return classical_wald(ssr[0], ssr[1:], freedom, data.nobs) / counts
+    return classical_wald(ssr[0], ssr[1:], df_resid, data.nobs) / counts
 
 
 def best_split(data: Regression, shortest: int, cov: Covariance) -> tuple[float, int]:
@@ -195,7 +195,7 @@ def best_split(data: Regression, shortest: int, cov: Covariance) -> tuple[float,
     if cov.robust:
         return float(wald(data, np.array([[at]]), cov)[0]), at
     return float(
-        classical_wald(profile[0], profile[at], data.freedom(1), data.nobs)
+        classical_wald(profile[0], profile[at], data.df_resid(1), data.nobs)
     ), at
 
 
@@ -205,7 +205,7 @@ def wald_path(data: Regression, shortest: int, cov: Covariance) -> np.ndarray:
     if cov.robust:
         return wald(data, candidates[:, None], cov)
     profile = partition_fixed.split_profile(data.rows, data.q)
-    return classical_wald(profile[0], profile[candidates], data.freedom(1), data.nobs)
+    return classical_wald(profile[0], profile[candidates], data.df_resid(1), data.nobs)
 
 
 PATH_TESTS = ("sup_wald", "mean_wald", "exp_wald")
@@ -227,7 +227,7 @@ def information_criteria(
 ) -> dict[str, np.ndarray]:
     """Yao's BIC and Liu, Wu and Zidek's criterion, from SSRs on the kernels' scale."""
     nobs = data.nobs
-    log_ssr = np.log(np.maximum(ssr, EXACT_FIT * nobs)) + 2 * np.log(data.unit)
+    log_ssr = np.log(np.maximum(ssr, LEAST_SSR * nobs)) + 2 * np.log(data.unit)
     size = (counts + 1) * data.q + counts + data.p
     # With as many parameters as observations, LWZ rules the model out.
     room = np.maximum(nobs - size, 1e-300)

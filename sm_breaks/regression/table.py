@@ -28,7 +28,7 @@ _MOST_BREAKS, _MOST_MAXIMISED = 9, 5
 _FINITE_LEVELS = (0.10, 0.05, 0.01)
 # With fewer residual degrees of freedom, or a larger share of the sample spent on
 # slopes, quantiles move too fast to interpolate. Such samples simulate quickly.
-_LEAST_FREEDOM, _MOST_SPENT = 12, 0.4
+_LEAST_DF, _MOST_SPENT = 12, 0.4
 # Rounding a trim of 0.05 down to a count can leave this share.
 _LEAST_TRIM = 0.04
 
@@ -39,7 +39,7 @@ def _settings(nobs: int, q: int) -> Settings:
     for trim in (*_TRIMS, *_ONE_BREAK_TRIMS):
         h = int(trim * nobs + 0.5)
         allowed = _MOST_BREAKS if trim in _TRIMS else 1
-        breaks = min(allowed, nobs // h - 1, (nobs - _LEAST_FREEDOM) // q - 1)
+        breaks = min(allowed, nobs // h - 1, (nobs - _LEAST_DF) // q - 1)
         if h >= q and breaks > 0:
             most.setdefault(h, breaks)
     return Settings(nobs, tuple(most), tuple(most.values()))
