@@ -98,18 +98,21 @@ def _parts_of_years(
 ) -> pd.Index:
     if kind == "year":
         return periods(years, np.ones_like(years), "Y")
-    most = {"half": 2, "quarter": 4, "month": 12, "week": 53}[kind]
+    most = {"half": 2, "quarter": 4, "month": 12, "week": 53, "day of year": 366}[kind]
     wrong = (parts < 1) | (parts > most)
-    if kind == "week":
-        fourth = _stamps(years, np.ones_like(years), np.full_like(years, 4))
-        mondays = fourth + pd.to_timedelta(
-            7 * (parts - 1) - fourth.day_of_week, unit="D"
-        )
-        wrong |= (mondays + pd.Timedelta(days=3)).year != years
+    counts_days = kind in ("week", "day of year")
+    if counts_days:
+        # ISO 8601: a week belongs to the year of its Thursday.
+        new_year = (years - 1970).astype("M8[Y]").astype("M8[D]")
+        days = inside = new_year + (parts - 1)
+        if kind == "week":
+            inside = np.busday_offset(new_year, parts - 1, "forward", weekmask="Thu")
+            days = inside - 3
+        wrong |= inside.astype("M8[Y]") != new_year
     if wrong.any():
         raise ValueError(f"{texts[int(wrong.argmax())]!r} is no {kind}. {ASK_FORMAT}.")
-    if kind == "week":
-        return mondays.as_unit("us")
+    if counts_days:
+        return pd.DatetimeIndex(days.astype("M8[us]"))
     if kind == "half":
         return _stamps(years, 6 * parts - 5, np.ones_like(years))
     return periods(years, parts, KIND_FREQUENCY[kind])
@@ -246,6 +249,13 @@ def _days(
     either = np.array([date.kind == "either" for date in dates])
     written = np.array([date.year for date in dates])
     first, second = np.array([date.day for date in dates]), _parts(dates)
+    unknown = ~either & ((first == 0) | (second == 0))
+    if unknown.any():
+        notes.append(
+            f"{unknown.sum()} date(s) with the day or month 00, such as "
+            f"{texts[int(unknown.argmax())]!r}, were given the first in its place."
+        )
+        first, second = (np.where(unknown, n.clip(1), n) for n in (first, second))
     orders = {"day first": (written, second, first)}
     if either.any():
         swapped = np.where(either, first, second), np.where(either, second, first)

@@ -69,6 +69,18 @@ def _by_rounding(steps: np.ndarray, unit: float = 1.0) -> Grid | None:
     return _grid(counts, step * unit)
 
 
+def _years_apart(dates: pd.DatetimeIndex, month: int) -> np.ndarray:
+    return np.diff((dates.year * 12 + dates.month - month) // 12)
+
+
+def first_month(dates: pd.DatetimeIndex) -> int | None:
+    """The month with which a year must begin to hold one of the dates at most, and
+    to be empty least often. Water years begin in October."""
+    steps = {month: _years_apart(dates, month) for month in (1, 10, *range(12, 1, -1))}
+    months = [month for month in steps if (steps[month] > 0).all()]
+    return max(months, key=lambda month: np.sum(steps[month] == 1), default=None)
+
+
 def _by_calendar(dates: pd.DatetimeIndex) -> Grid | None:
     months = np.diff(dates.year * 12 + dates.month).astype(np.int64)
     # Within a long weekend of one day of the month, counted from either end.
@@ -76,7 +88,10 @@ def _by_calendar(dates: pd.DatetimeIndex) -> Grid | None:
     if months.min() > 0 and spread <= 4:
         return _by_divisor(months, _PERIOD_DAYS["M"])
     for frequency, days in _PERIOD_DAYS.items():
-        steps = np.diff(dates.to_period(frequency).asi8)
+        if frequency == "Y":
+            steps = _years_apart(dates, first_month(dates) or 1)
+        else:
+            steps = np.diff(dates.to_period(frequency).asi8)
         if steps.min() > 0 and np.mean(steps == 1) >= 0.75:
             return _grid(steps, days)
     return None

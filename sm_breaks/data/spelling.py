@@ -55,6 +55,7 @@ _PATTERNS = [
         ("month", rf"m{_PART}[-/. ]{_FULL}"),
         ("half", rf"{_FULL}{_GAP}[hs](?P<part>[12])"),
         ("half", rf"[hs](?P<part>[12]){_GAP}{_FULL}"),
+        ("day of year", rf"{_FULL}-?d(?P<part>\d{{1,3}})"),
         ("week", rf"{_FULL}{_GAP}w{_PART}"),
         ("decimal", rf"{_FULL}[.,](?P<part>\d{{1,17}})"),
         ("pair", rf"{_FULL}(?P<mark>[-/:_]){_PART}"),
@@ -87,9 +88,9 @@ _DASHES = dict.fromkeys([*range(0x2010, 0x2016), 0x2212], "-")
 class Spelling(NamedTuple):
     """The fields of a date, as written.
 
-    ``kind`` is year, half, quarter, month, week or day where the text says so.
-    It is "pair" for 2020:1, "decimal" for 1871.25, and "either" for 01/02/2020,
-    whose first number is put in ``day`` and second in ``part``.
+    ``kind`` is year, half, quarter, month, week, day or "day of year" where the text
+    says so. It is "pair" for 2020:1, "decimal" for 1871.25, and "either" for
+    01/02/2020, whose first number is put in ``day`` and second in ``part``.
     """
 
     kind: str

@@ -12,6 +12,16 @@ from sm_breaks.data.spelling import kind_of
 _YEAR = re.compile(r"[12]\d{3}")
 _CLOCK = re.compile(r"\d\d?:\d\d")
 _LEADING_COLUMNS = 10
+_PARTS_OF_A_YEAR = (
+    ["month", "day"],
+    ["day of year"],
+    ["week"],
+    ["month"],
+    ["quarter"],
+    ["period"],
+)
+# What joins a year to the number of its part, as `spell` reads it.
+_LETTERS = {"quarter": "Q", "month": "M", "week": "W", "day of year": "D", "day": "D"}
 
 
 def _are_years_and_words(years: np.ndarray, parts: np.ndarray) -> bool:
@@ -29,7 +39,7 @@ def find_parts(grid: Grid) -> list[int]:
     top = grid.cells[:TOP_ROWS, :_LEADING_COLUMNS]
     for row in top:
         found = {date_part(name): j for j, name in reversed(list(enumerate(row)))}
-        for parts in (["month", "day"], ["month"], ["quarter"], ["period"]):
+        for parts in _PARTS_OF_A_YEAR:
             if all(part in found for part in ["year", *parts]):
                 return [found[part] for part in ["year", *parts]]
     for j in range(top.shape[1] - 1):
@@ -53,7 +63,7 @@ def _joined(columns: np.ndarray) -> list[str]:
         elif _CLOCK.match(part):
             texts.append(f"{written} {part}")
         elif not year:
-            letter = {"quarter": "Q", "month": "M"}.get(date_part(part) or "", letter)
+            letter = _LETTERS.get(date_part(part) or "", letter)
             texts.append("date" if date_part(written) else written)
         elif day:
             texts.append("-".join([year, part, *day]))

@@ -1,7 +1,7 @@
 """A file's cells as text, as they lie in it and as a table."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,7 +44,8 @@ class Grid:
     def quote(self, row: int) -> str:
         """A row as a message shows it."""
         text = ", ".join(filter(None, self.cells[row]))
-        return f"{self.lines[row]} ({text[:40] + '...' * (len(text) > 40)!r})"
+        shown = text if len(text) <= 40 else text[:40] + "..."
+        return f"{self.lines[row]} ({shown!r})"
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,15 @@ class Table:
     times: list[str] | None = None
     time_name: str | None = None
     date_format: str | None = None
+
+    def rows(self, mask: np.ndarray) -> "Table":
+        kept = np.flatnonzero(mask)
+        return replace(
+            self,
+            cells=self.cells[kept],
+            places=[self.places[i] for i in kept],
+            times=self.times and [self.times[i] for i in kept],
+        )
 
 
 def check_fields(grid: Grid, head: int | None, data: np.ndarray) -> list[str]:

@@ -18,16 +18,22 @@ def _count_dates(grid: Grid, time: TimeColumn, below: int = -1) -> int:
     return int(time_cells.date_test(time.date_format)(labels).sum())
 
 
-def _positions(grid: Grid, wanted: Sequence[str]) -> tuple[int, list[int]]:
-    """The first row that has all these names, and their columns."""
+def _positions(
+    grid: Grid, wanted: Sequence[str], header: int | bool | None
+) -> tuple[int | None, list[int]]:
+    """The first row that has all these names (None for column_1 and the like), and
+    their columns."""
     top = grid.cells[:TOP_ROWS]
-    for i, row in enumerate(top):
+    for i, row in enumerate(top if header is not False else []):
         if {folded(name) for name in wanted} <= set(map(folded, row)):
             return i, [find_name(list(row), name) for name in wanted]
+    unnamed = [f"column_{j + 1}" for j in range(top.shape[1])]
+    if header is False or {folded(name) for name in wanted} <= set(unnamed):
+        return None, [find_name(unnamed, name) for name in wanted]
     likeliest = max(top, key=lambda row: sum(not is_number(c) for c in row if c))
     raise ValueError(
         f"date= (--date) names {listing(wanted)}, but the columns are "
-        f"{listing(filter(None, likeliest))}."
+        f"{listing(c or n for c, n in zip(likeliest, unnamed, strict=True))}."
     )
 
 
@@ -62,11 +68,12 @@ def find_table(
     if date is False:
         return long_table(grid, None, header, notes)
     if isinstance(date, Sequence):
-        head, parts = _positions(grid, date)
+        head, parts = _positions(grid, date, header)
         grid = date_parts.join_parts(grid, parts) if len(parts) > 1 else grid
         given = time_cells.given_time_column(grid, parts[0], date_format)
-        below = grid.rows(slice(head, None))
-        return long_table(below, given, int(grid.lines[head]), notes)
+        if head is not None:
+            grid, header = grid.rows(slice(head, None)), int(grid.lines[head])
+        return long_table(grid, given, header, notes)
     time = time_cells.find_time_column(grid, date_format)
     if date_format is None and (parts := date_parts.find_parts(grid)):
         joined, whole = date_parts.join_parts(grid, parts), TimeColumn(parts[0])

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -30,7 +31,12 @@ def _mostly_digits(cell: str) -> bool:
 
 def _like_value(cell: str) -> bool:
     """A number, or one with a slip in it."""
-    return is_number(cell) or _SLIPPED_NUMBER.fullmatch(cell) is not None
+    return is_number(cell) or _SLIPPED_NUMBER.fullmatch(cell[:100]) is not None
+
+
+def _like_name(cell: str) -> bool:
+    """Neither a value nor a day, such as that of the last update."""
+    return not _like_value(cell) and kind_of(cell) not in ("day", "either")
 
 
 def _numeric_columns(cells: np.ndarray) -> np.ndarray:
@@ -102,7 +108,7 @@ def _find_header(grid: Grid, data: np.ndarray, time: TimeColumn | None) -> int |
     named = [i for i in rows if time and names_time(label[i].lstrip("# "))]
     if named or not rows:
         return max(named, key=lambda i: (len(names[i]), i), default=None)
-    merit = {i: (not all(map(_like_value, names[i])), len(set(names[i]))) for i in rows}
+    merit = {i: (any(map(_like_name, names[i])), len(set(names[i]))) for i in rows}
     rows = [i for i in rows if merit[i] == max(merit.values())]
     # A blank line sets titles apart from the table.
     skipped = grid.lines - np.arange(len(grid.lines))
@@ -112,6 +118,31 @@ def _find_header(grid: Grid, data: np.ndarray, time: TimeColumn | None) -> int |
     if label[rows[0]] in _TITLE_LABELS:
         return rows[0]
     return ([i for i in rows if not _CODE_LABELS.fullmatch(label[i])] or rows)[-1]
+
+
+def _found_names(
+    grid: Grid, head: int, first_data: int, time: TimeColumn | None
+) -> list[str]:
+    """The names in row ``head``; where they repeat, joined to those of the row above
+    or below that tells them apart, as in "Close, AAA"."""
+    names = list(grid.cells[head])
+    series = [j for j, name in enumerate(names) if name]
+    if time is not None:
+        series = [j for j in series if j != time.position]
+        labels = grid.cells[head:first_data, time.position]
+        names[time.position] = next(filter(names_time, labels), labels[0])
+    if len({names[j] for j in series}) == len(series):
+        return names
+    for upper in (head - 1, head):
+        if upper < 0 or upper + 1 == first_data:
+            continue
+        # A merged cell has its text in the first of its columns.
+        over = accumulate(grid.cells[upper, series], lambda left, cell: cell or left)
+        pairs = list(zip(over, grid.cells[upper + 1, series], strict=True))
+        if len(set(pairs)) == len(pairs) and all(map(all, pairs)):
+            joined = dict(zip(series, map(", ".join, pairs), strict=True))
+            return [joined.get(j, name) for j, name in enumerate(names)]
+    return names
 
 
 def _check_other_rows(
@@ -173,6 +204,8 @@ def long_table(
     head = _find_header(grid, data, time) if header is None else 0 if header else None
     notes += _check_other_rows(grid, head, data, time) + check_fields(grid, head, data)
     names = [""] * grid.cells.shape[1] if head is None else list(grid.cells[head])
+    if header is None and head is not None:
+        names = _found_names(grid, head, data[0], time)
     names[0] = re.sub(r"^# +", "", names[0])
     if header is None and head is None:
         notes.append(f"No column names were found. If there are some, {_ASK_HEADER}.")

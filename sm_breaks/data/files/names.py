@@ -7,11 +7,14 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 _MOST_LISTED = 12
+_LONGEST_NAME = 1000  # a name is listed whole, so that it can be copied
 _PARTS = {
     "year": "year yr yyyy jahr annee année ano año anno jaar",
     "quarter": "quarter qtr q quartal trimestre kwartaal",
     "month": "month mon mo mm monat mois mes mese maand",
     "day": "day dd tag jour dia día giorno dag",
+    "day of year": "doy yday jday dayofyear day_of_year julian_day",
+    "week": "week woche semaine semana settimana",
     "period": "period periode période periodo",
 }
 _PART_OF = {word: part for part, words in _PARTS.items() for word in words.split()}
@@ -29,8 +32,8 @@ def folded(name: Any) -> str:
 
 
 def date_part(name: str) -> str | None:
-    """Which of year, quarter, month, day or period the name stands for."""
-    return _PART_OF.get(folded(name))
+    """Which part of a date, such as the year or the month, the name stands for."""
+    return _PART_OF.get(folded(name).replace(" ", "_"))
 
 
 def names_time(name: str) -> bool:
@@ -43,8 +46,12 @@ def names_row_numbers(name: str) -> bool:
     return folded(name).rstrip(".") in _COUNTERS
 
 
+def names_flags(name: str) -> bool:
+    return re.search(r"flag|obs_status|^column_\d+$", name, re.IGNORECASE) is not None
+
+
 def listing(names: Iterable[Any]) -> str:
-    shown = [repr(str(name)[:60]) for name in names]
+    shown = [repr(str(name)[:_LONGEST_NAME]) for name in names]
     more = len(shown) - _MOST_LISTED
     return ", ".join(shown[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
 

@@ -17,7 +17,7 @@ class Exact(str):
 
 _MISSING = re.compile(
     r"|[-.:?*/\u2013\u2014\u2026\u2212]{1,3}|x|\(x\)|\.[a-z]|\(?n[./]?[ad]\.?\)?|nan|nat|"
-    r"<na>|null|none|nil|missing|\\n|#[a-z/0 ]+[!?]?|k\.a\.|\[[a-z]\]",
+    r"<na>|null|none|nil|missing|\\n|#[a-z/0 ]+[!?]?|k\.a\.|\[[a-z]\]|: [a-z@]{1,4}",
     re.IGNORECASE,
 )
 _FLAG = r"(?!bn)[bcdefinprsuz]{1,3}"
@@ -47,7 +47,8 @@ _PLAIN_CHARACTERS = str.maketrans("\u2212\u2013\u2019\xa0\u202f\u2009", "--'   "
 _BARE = re.compile(r"-?\d+(?:[.,]\d+)?", re.ASCII)
 _NOT_PLAIN = re.compile(r"[^-+.,\deE\n]", re.ASCII)
 _THREE_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}(?:[eE].*)?")
-_SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
+_NINES = re.compile(r"-0?\.?9\.?9[9.]*|9\.?9\.?9[9.]*")  # as in -9.99 and 9999
+_DASHES = frozenset("-\u2013\u2014\u2212")
 _ASK_DECIMAL = "Give the decimal mark with decimal= (--decimal), '.' or ','"
 
 
@@ -90,6 +91,31 @@ def has_number(cells: Iterable[str]) -> bool:
     return any(is_number(cell) for cell in cells if cell)
 
 
+@dataclass(frozen=True)
+class Style:
+    """What is known of how a file writes its numbers."""
+
+    decimal: str | None
+    sep: str | None
+    absent: Collection[str]
+    zeros: Collection[str]
+
+    def respelled(self, cells: Sequence[str]) -> Sequence[str]:
+        """The cells, with nothing for ``absent`` and 0 for ``zeros``."""
+        zeros = {*self.zeros, *(_DASHES if _DASHES & set(self.zeros) else ())}
+        spelled = dict.fromkeys(self.absent, "") | dict.fromkeys(zeros, Exact("0"))
+        return [spelled.get(cell, cell) for cell in cells] if spelled else cells
+
+    def without_codes(self, values: np.ndarray) -> np.ndarray:
+        """NaN for the numbers in ``absent``, so that -999 matches -999.0."""
+        codes = [
+            float(text.replace(",", "."))
+            for text in self.absent
+            if _BARE.fullmatch(text)
+        ]
+        return np.where(np.isin(values, codes), np.nan, values)
+
+
 @dataclass
 class Column:
     """A column's values under each decimal mark that suits all its cells."""
@@ -127,13 +153,56 @@ def _plain_column(name: str, cells: Sequence[str]) -> Column | None:
 
 
 def read_column(
-    name: str, cells: Sequence[str], places: Sequence[str], absent: Collection[str]
+    name: str, cells: Sequence[str], places: Sequence[str], style: Style
 ) -> Column | None:
     """None for a column of text. ``places`` name the rows in messages."""
-    if absent:
-        cells = ["" if cell in absent else cell for cell in cells]
-    if (column := _plain_column(name, cells)) is not None:
-        return column
+    cells = style.respelled(cells)
+    column = _plain_column(name, cells) or _dressed_column(name, cells, places)
+    if column is None:
+        return None
+    if style.decimal is not None and style.decimal not in column.values:
+        cell = cells[_rows_against(cells, style.decimal)[0]]
+        raise ValueError(
+            f"{about(name)}{cell!r} is not a number with decimal={style.decimal!r} "
+            "(--decimal). Change that or leave it out."
+        )
+    column.values = {m: style.without_codes(v) for m, v in column.values.items()}
+    return column
+
+
+def _rows_against(cells: Sequence[str], mark: str) -> list[int]:
+    """The rows with numbers that cannot be read with this decimal mark."""
+    side = ".,".index(mark)
+    return [
+        i
+        for i, cell in enumerate(cells)
+        if is_number(cell) and _readings(_unflagged(cell)[0])[side] is None
+    ]
+
+
+def stray_marks(columns: Sequence[Column], places: Sequence[str]) -> dict[str, str]:
+    """Why to leave out columns that use, here and there, another decimal mark than
+    the file does: among decimal points, "2,5" is a list of codes."""
+    marked = [column for column in columns if column.mark is not None]
+    if len({column.mark for column in marked}) < 2:
+        return {}
+    rows = {
+        c.name: _rows_against(c.cells, "," if c.mark == "." else ".") for c in marked
+    }
+    usual = max(marked, key=lambda column: len(rows[column.name]))
+    return {
+        column.name: f"{about(column.name)}{column.cells[own[0]]!r} at "
+        f"{places[own[0]]} has another decimal mark than {usual.name!r}, and may be a "
+        f"list of codes. If it is a number, set decimal={column.mark!r} (--decimal)."
+        for column in marked
+        if column.mark != usual.mark
+        and 0 < 2 * len(own := rows[column.name]) < sum(map(bool, column.cells))
+    }
+
+
+def _dressed_column(
+    name: str, cells: Sequence[str], places: Sequence[str]
+) -> Column | None:
     both = np.full((len(cells), 2), np.nan)
     flags, words, percents = {}, [], []
     for i, cell in enumerate(cells):
@@ -189,26 +258,12 @@ def _likely_mark(cell: str, cells: Sequence[str], sep: str | None) -> str | None
 
 
 def choose_values(
-    column: Column,
-    decimal: str | None,
-    proven: Collection[str | None],
-    sep: str | None,
-    notes: list[str],
+    column: Column, style: Style, proven: Collection[str | None], notes: list[str]
 ) -> np.ndarray:
     """The values, given the decimal marks that other columns have ``proven``."""
     if column.mark is not None:
-        if decimal not in (None, column.mark):
-            side = ".,".index(decimal or ".")
-            cell = next(
-                cell
-                for cell in column.cells
-                if is_number(cell) and _readings(_unflagged(cell)[0])[side] is None
-            )
-            raise ValueError(
-                f"{about(column.name)}{cell!r} is not a number with "
-                f"decimal={decimal!r} (--decimal). Change that or leave it out."
-            )
         return column.values[column.mark]
+    decimal, sep = style.decimal, style.sep
     point, comma = column.values["."], column.values[","]
     differ = np.flatnonzero((point != comma) & ~np.isnan(point))
     if decimal is not None or len(differ) == 0:
@@ -229,6 +284,18 @@ def choose_values(
     return column.values[mark]
 
 
+def _coded_rows(values: np.ndarray) -> list[int]:
+    """A row for each extreme value that is all nines and stands far from the rest."""
+    found = []
+    for sign in (-1, 1):
+        sizes = np.unique(sign * values[~np.isnan(values)])[::-1]
+        for size, following in zip(sizes, np.r_[sizes[1:], -np.inf], strict=False):
+            if size < 2 * following or not _NINES.fullmatch(f"{sign * size:.12g}"):
+                break
+            found += [int(np.argmax(values == sign * size))] if size > 0 else []
+    return found
+
+
 def column_notes(
     column: Column, values: np.ndarray, places: Sequence[str]
 ) -> list[str]:
@@ -244,9 +311,15 @@ def column_notes(
         notes.append(f"flags such as 'provisional' were ignored on {count} value(s).")
     if column.percent:
         notes.append("percent signs were dropped, so 5% is 5.")
-    coded = np.isin(values, _SENTINELS)
-    if coded.any() and not (values[~coded] < values[coded].max() / 2).any():
-        cell = column.cells[int(coded.argmax())]
+    dashes = [i for i, cell in enumerate(column.cells) if cell in _DASHES]
+    if dashes:
+        notes.append(
+            f"{len(dashes)} dash(es), the first at {places[dashes[0]]}, were read as "
+            "missing. Where a dash means zero, dropping those rows biases the results: "
+            "say so with zero_values='-' (--zero-value=-)."
+        )
+    for row in _coded_rows(values):
+        cell = column.cells[row]
         notes.append(
             f"{cell} was kept as a number. If it means 'missing', say so with "
             f"na_values= (--na-value={cell})."

@@ -1,6 +1,5 @@
 """`read_data`: the steps from a file to a frame of floats on a time index."""
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from numbers import Real
@@ -14,10 +13,13 @@ from sm_breaks.data.files import binary, numbers, source
 from sm_breaks.data.files.delimited import read_delimited
 from sm_breaks.data.files.grid import Grid, Table
 from sm_breaks.data.files.layout import find_table
-from sm_breaks.data.files.names import distinct, find_name, listing, names_time
+from sm_breaks.data.files.names import distinct, listing, names_time
+from sm_breaks.data.files.stacked import refuse_repeats, unstacked
 from sm_breaks.data.files.time_cells import COUNT
 from sm_breaks.data.files.timeline import FREQUENCIES, rows_of_frequency, time_index
+from sm_breaks.data.files.values import read_values
 from sm_breaks.data.index import label_text, runs_in_trading_time
+from sm_breaks.data.spelling import spell
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 _FREQUENCY_NAMES = {word: code for code, word in FREQUENCIES.items()} | {
@@ -40,7 +42,8 @@ def read_data(
     decimal: str | None = None,
     header: int | bool | None = None,
     na_values: str | Collection[str] = (),
-    unstack: str | None = None,
+    zero_values: str | Collection[str] = (),
+    unstack: str | Sequence[str] | None = None,
     max_megabytes: float = 100,
 ) -> pd.DataFrame:
     """Read a CSV, TSV, .xlsx or Stata file as statistics offices and people save it.
@@ -54,7 +57,8 @@ def read_data(
         "-" is standard input. The file may be gzipped. URLs are refused.
     date : str, list of str or False, optional
         The column of dates; or the columns of the year, its quarter or month, and
-        the day; or False to number the rows from 1.
+        the day; or False to number the rows from 1. A column with no name is
+        "column_1", "column_2" and so on.
     date_format : str, optional
         `strptime` codes such as "%d/%m/%Y", "excel" for serial numbers, or "unix".
     dayfirst : bool, optional
@@ -73,9 +77,12 @@ def read_data(
     header : int or False, optional
         The line of the column names, counting from 1; False if there is none.
     na_values : str or list of str, optional
-        Further cells that mean "missing", such as "-999".
-    unstack : str, optional
-        In a stacked panel, the column whose values become the columns.
+        Further cells that mean "missing", such as "-999". A number matches
+        however it is written.
+    zero_values : str or list of str, optional
+        Cells that mean zero, as "-" does in the tables of some offices.
+    unstack : str or list of str, optional
+        In a stacked panel, the column(s) whose values become the columns.
     max_megabytes : float
         The largest file that is read, after unpacking.
 
@@ -84,7 +91,8 @@ def read_data(
     DataFrame
         Floats, oldest first: on a PeriodIndex for years, quarters and months, and a
         DatetimeIndex for other dates. ``attrs["notes"]`` lists what was assumed or
-        left out, and the breaks that the source has flagged.
+        left out, and the breaks that the source has flagged. ``attrs["unread"]``
+        maps each column that an odd cell has spoiled to the reason.
 
     Examples
     --------
@@ -108,21 +116,29 @@ def read_data(
         raise ValueError(
             f"max_megabytes= (--max-megabytes) must be above 0; got {max_megabytes!r}."
         )
-    listed = na_values if pd.api.types.is_list_like(na_values) else [na_values]
     notes: list[str] = []
     grid = _read_grid(path, sheet, encoding, _separator(sep), max_megabytes, notes)
     table = find_table(grid, date, date_format, header, notes)
     table = replace(table, names=distinct(table.names, notes))
     if table.times is not None and frequency and table.date_format is None:
-        table = _only(table, rows_of_frequency(table.times, frequency))
+        table = table.rows(rows_of_frequency(table.times, frequency))
     index = _index(table, date_format, dayfirst, frequency, notes)
-    if unstack is not None:
-        table, index = _unstacked(table, index, unstack)
-    _refuse_repeats(table, index)
-    frame = _values(table, index, decimal, set(map(str, listed)), grid.sep, notes)
+    table = _without_second_dates(table, index, notes)
+    if keys := _texts(unstack):
+        table, index = unstacked(table, index, keys)
+        table = replace(table, names=distinct(table.names, notes))
+    refuse_repeats(table, index)
+    style = numbers.Style(decimal, grid.sep, _texts(na_values), _texts(zero_values))
+    frame, unread = read_values(table, index, style, notes)
     frame = _in_time_order(frame, notes)
-    frame.attrs["notes"] = notes
+    frame.attrs.update(notes=notes, unread=unread)
     return frame
+
+
+def _texts(given: Any) -> list[str]:
+    if given is None:
+        return []
+    return list(map(str, given if pd.api.types.is_list_like(given) else [given]))
 
 
 def _date(date: Any) -> list[str] | bool | None:
@@ -181,16 +197,6 @@ def _read_grid(
     return read_delimited(source.decode(content, encoding, notes), sep)
 
 
-def _only(table: Table, rows: np.ndarray) -> Table:
-    kept = np.flatnonzero(rows)
-    return replace(
-        table,
-        cells=table.cells[kept],
-        places=[table.places[i] for i in kept],
-        times=table.times and [table.times[i] for i in kept],
-    )
-
-
 def _index(
     table: Table,
     date_format: str | None,
@@ -216,105 +222,26 @@ def _index(
     return index.rename(table.time_name)
 
 
-def _unstacked(table: Table, index: pd.Index, name: str) -> tuple[Table, pd.Index]:
-    """A column for each unit and each variable."""
-    by = find_name(table.names, name)
-    units, times = table.cells[:, by], index.unique()
-    flags = [j for j, name in enumerate(table.names) if _names_flags(name)]
-    variables = [
-        j
-        for j, column in enumerate(table.cells.T)
-        if j != by and numbers.has_number(column)
-    ]
-    names, blocks = [], [np.empty((len(times), 0), dtype=object)]
-    for unit in dict.fromkeys(units):
-        rows = units == unit
-        _refuse_repeats(_only(table, rows), index[rows], f" for {unit!r}")
-        columns = sorted({*variables, *flags})
-        block = np.full((len(times), len(columns)), "", dtype=object)
-        block[times.get_indexer(index[rows])] = table.cells[rows][:, columns]
-        blocks.append(block)
-        names += [
-            str(unit) if [j] == variables else f"{unit}, {table.names[j]}"
-            for j in columns
-        ]
-    return Table(names, np.hstack(blocks), list(map(label_text, times))), times
+def _without_second_dates(table: Table, index: pd.Index, notes: list[str]) -> Table:
+    """Without columns that only give each row's date again, as 1990 or 1990.042."""
+    if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) or len(index) < 3:
+        return table
+    years, count = index.year, index.nunique()
 
+    def repeats_dates(cells: np.ndarray) -> bool:
+        dates = zip(map(spell, cells), years, strict=True)
+        same_years = all(date and date.year == year for date, year in dates)
+        return same_years and len(set(cells)) == count
 
-def _refuse_repeats(table: Table, index: pd.Index, unit: str = "") -> None:
-    if index.is_unique:
-        return
-    second = int(index.duplicated().argmax())
-    first = int((index == index[second]).argmax())
-    keys = [
-        name
-        for name, column in zip(table.names, table.cells.T, strict=True)
-        if 2 * len(set(column)) <= len(column)
-        and pd.MultiIndex.from_arrays([index, column]).is_unique
-    ]
-    remedy = "Keep one row for each date, or set date= (--date, --no-date)."
-    if keys and not unit:
-        remedy = (
-            f"If this is a stacked panel, unstack={keys[0]!r} (--unstack) gives each "
-            "unit a column."
-        )
-    raise ValueError(
-        f"The date {label_text(index[second])} is repeated{unit}, at "
-        f"{table.places[first]} and {table.places[second]}. {remedy}"
+    again = [j for j, cells in enumerate(table.cells.T) if repeats_dates(cells)]
+    if len(again) in (0, len(table.names)):
+        return table
+    notes.append(
+        "Columns that repeat the dates were left out: "
+        f"{listing(table.names[j] for j in again)}."
     )
-
-
-def _names_flags(name: str) -> bool:
-    return re.search(r"flag|obs_status|^column_\d+$", name, re.IGNORECASE) is not None
-
-
-class _Labels(Sequence[str]):
-    """An index as text, written only for the few labels that messages show."""
-
-    def __init__(self, index: pd.Index) -> None:
-        self._index = index
-
-    def __getitem__(self, position: Any) -> Any:
-        return label_text(self._index[position])
-
-    def __len__(self) -> int:
-        return len(self._index)
-
-
-def _values(
-    table: Table,
-    index: pd.Index,
-    decimal: str | None,
-    absent: Collection[str],
-    sep: str | None,
-    notes: list[str],
-) -> pd.DataFrame:
-    columns: list[numbers.Column] = []
-    texts = []
-    for name, cells in zip(table.names, table.cells.T.tolist(), strict=True):
-        if columns and _names_flags(name) and not numbers.has_number(cells):
-            flags = {i: cell.lower() for i, cell in enumerate(cells)}
-            columns[-1].flags |= {
-                i: flag for i, flag in flags.items() if numbers.FLAGS.fullmatch(flag)
-            }
-        elif column := numbers.read_column(name, cells, table.places, absent):
-            columns.append(column)
-        else:
-            texts.append(name)
-    proven, values = {column.mark for column in columns}, {}
-    for column in columns:
-        values[column.name] = numbers.choose_values(column, decimal, proven, sep, notes)
-        notes += numbers.column_notes(column, values[column.name], _Labels(index))
-    if all(np.isnan(column).all() for column in values.values()):
-        beside = " beside its dates" if table.times else ""
-        found = f"; {listing(texts)} hold(s) text" if texts else ""
-        raise ValueError(
-            f"The file has no column of numbers{beside}{found}. If it should, set "
-            "sep= (--sep), header= (--header) or date= (--date, --no-date)."
-        )
-    if texts:
-        notes.append(f"Columns of text were left out: {listing(texts)}.")
-    return pd.DataFrame(values, index)
+    names = [name for j, name in enumerate(table.names) if j not in again]
+    return replace(table, names=names, cells=np.delete(table.cells, again, axis=1))
 
 
 def _in_time_order(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

@@ -48,6 +48,10 @@ def _advances(cells: Sequence[str], leading: bool) -> bool:
 
     Those that are ``leading``, where dates usually stand, may skip or repeat.
     """
+    # A table of months may be followed by one of years.
+    kinds = [kind_of(cell) for cell in cells]
+    if {"pair", "year"} == set(kinds):
+        cells = [c for c, kind in zip(cells, kinds, strict=True) if kind == "pair"]
     different = list(dict.fromkeys(cells))
     if len(different) < 2 or (len(different) < 0.9 * len(cells) and not leading):
         return False

@@ -8,6 +8,7 @@ import pandas as pd
 from sm_breaks.data.dates import KIND_FREQUENCY, read_dates
 from sm_breaks.data.files.time_cells import COUNT
 from sm_breaks.data.index import label_text
+from sm_breaks.data.spacing import first_month
 from sm_breaks.data.spelling import kind_of
 
 FREQUENCIES = {"Y": "annual", "Q": "quarterly", "M": "monthly", "D": "daily"}
@@ -16,7 +17,12 @@ _MONTHS_APART = {1: "M", 3: "Q", 12: "Y"}
 
 def rows_of_frequency(times: Sequence[str], frequency: str) -> np.ndarray:
     """Which rows to keep, where years, quarters and months are stacked."""
-    codes = KIND_FREQUENCY | {"day": "D", "either": "D", "pair": "M"}
+    codes = KIND_FREQUENCY | {
+        "day": "D",
+        "either": "D",
+        "day of year": "D",
+        "pair": "M",
+    }
     kinds = [kind_of(text) for text in times]
     wanted = np.array([codes.get(kind or "") == frequency for kind in kinds])
     return wanted if wanted.any() and "decimal" not in kinds else np.ones_like(wanted)
@@ -39,6 +45,17 @@ def _stamped_frequency(stamps: pd.DatetimeIndex) -> str | None:
     return _MONTHS_APART.get(usual)
 
 
+def _years(stamps: pd.DatetimeIndex, notes: list[str]) -> pd.PeriodIndex:
+    """Calendar years; or, where only they hold one date each, water or crop years."""
+    month = first_month(stamps.unique().sort_values()) or 1
+    if month > 1:
+        notes.append(
+            f"The years were taken to begin with month {month}, which gives each one "
+            "date, and are labelled by the year in which they end."
+        )
+    return (stamps.to_period("M") + (13 - month) % 12).asfreq("Y")
+
+
 def _as_periods(index: pd.Index, frequency: str | None, notes: list[str]) -> pd.Index:
     is_period = isinstance(index, pd.PeriodIndex)
     own = index.freqstr[0] if is_period else "D"
@@ -50,6 +67,8 @@ def _as_periods(index: pd.Index, frequency: str | None, notes: list[str]) -> pd.
         return index
     order = list(FREQUENCIES)
     periods = stamps.to_period(chosen)
+    if chosen == "Y" and own == "D":
+        periods = _years(stamps, notes)
     if order.index(chosen) > order.index(own) or periods.nunique() < index.nunique():
         raise ValueError(
             f"frequency= (--frequency) is {chosen!r}, but dates such as "
