@@ -39,11 +39,14 @@ def are_years(numbers: pd.Index) -> bool:
     return bool(_EARLIEST_YEAR <= numbers.min() <= numbers.max() <= _LATEST_YEAR)
 
 
+def is_time_name(name: Any) -> bool:
+    return _TIME_NAMES.fullmatch(str(name).lower()) is not None
+
+
 def counts_time(numbers: pd.Index) -> bool:
     """Whether numbers are years, Unix times or named as time. Others may be the row
     numbers that sorting or filtering a frame leaves behind."""
-    named = _TIME_NAMES.fullmatch(str(numbers.name).lower()) is not None
-    return named or are_years(numbers) or bool(numbers.min() > 1e8)
+    return is_time_name(numbers.name) or are_years(numbers) or bool(numbers.min() > 1e8)
 
 
 def _numbers_as_time(index: pd.Index) -> pd.Index | None:

@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from sm_breaks import _checks
+from sm_breaks.data.frames import to_pandas
 from sm_breaks.data.index import label_text, locate
 from sm_breaks.data.timing import place_rows, time_order
 
@@ -73,7 +75,16 @@ def as_floats(values: Any, name: str) -> np.ndarray:
         ) from None
 
 
-def _block(given: Any, role: str, stem: str) -> _Block:
+def _block(given: Any, role: str, stem: str, years: bool = False) -> _Block:
+    """``years`` lets a column of years label the rows of a frame with no index."""
+    converted = to_pandas(given, years=years)
+    block = _as_block(converted, role, stem)
+    if converted is not given and isinstance(block.index, pd.RangeIndex):
+        block.index = None  # made up in converting, so it need not match another
+    return block
+
+
+def _as_block(given: Any, role: str, stem: str) -> _Block:
     if isinstance(given, pd.DataFrame):
         names = [str(name) for name in given.columns]
         values = np.empty(given.shape)
@@ -139,7 +150,7 @@ def _complete_rows(
 
 
 def _weights_block(weights: Any, nobs: int) -> _Block:
-    if np.ndim(weights) == 0 and not isinstance(weights, str):
+    if isinstance(weights, Real):
         weights = np.full(nobs, weights)
     block = _block(weights, "weights", "w")
     if len(block.names) != 1:
@@ -192,10 +203,13 @@ def read_sample(
     whose labels do not matter. For ``gaps``, see `place_rows`.
     """
     _checks.choice("missing", missing, ("raise", "drop"))
-    blocks = {"endog": _block(endog, "endog", "y")}
+    blocks = {"endog": _block(endog, "endog", "y", years=True)}
+    labels = blocks["endog"].index
+    # Elsewhere a column of years is a regressor.
+    years = labels is not None and labels.name is not None
     for role, given, stem in (("exog", exog, "x"), ("exog_fixed", fixed, "z")):
         if given is not None:
-            blocks[role] = _block(given, role, stem)
+            blocks[role] = _block(given, role, stem, years)
     n_series = len(blocks["endog"].names)
     if n_series == 0 or (n_series > 1 and not several):
         raise ValueError(

@@ -93,5 +93,5 @@ def check_fields(grid: Grid, head: int | None, data: np.ndarray) -> list[str]:
 
 
 def spread(items: Sequence[str] | np.ndarray, most: int) -> list[str]:
-    """Up to about ``most`` items, evenly spaced: enough to hypothesis_test a column by."""
+    """Up to about ``most`` items, evenly spaced: enough to judge a column by."""
     return list(items[:: max(1, len(items) // most)])

@@ -28,9 +28,8 @@ def _keys(table: Table, index: pd.Index) -> list[str]:
         best = max(useful, key=lambda n: (split[n].max() + 1) / (codes[n].max() + 1))
         groups = split[best]
         keys.append(best)
-    units = len(set(zip(*(codes[key] for key in keys), strict=True)))
-    # One stray repeat does not make a panel, which would be mostly empty.
-    is_panel = groups.max() + 1 == len(index) and 2 * units <= len(index)
+    # A few stray repeats do not make a panel.
+    is_panel = groups.max() + 1 == len(index) > 1.2 * index.nunique()
     return [name for name in table.names if name in keys] if is_panel else []
 
 
