@@ -162,8 +162,7 @@ class Analysis(ABC, Generic[ModelT, OptionsT, EstimateT]):
         """Every doubt. The first reading warns of those that rest on tests."""
         late = self.test_cautions()
         _warn_of(late)
-        of_input = [Caution("input", note, False) for note in self.sample.notes]
-        return (*of_input, *self._early_cautions, *late)
+        return (*self.sample.notes, *self._early_cautions, *late)
 
     def run(self) -> None:
         """What ``fit`` does at once: estimate, and warn."""

@@ -1,8 +1,10 @@
 """What every model shares: checked data, fixed settings, formulas and saving."""
 
+import copy
 import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,10 +12,13 @@ import pandas as pd
 from statsmodels.base.model import Model
 
 from sm_breaks import _checks, _restore
+from sm_breaks._caution import Caution
 from sm_breaks.base import formula as formulas
 from sm_breaks.base.saved import FORMAT_VERSION, check_version, public_name
+from sm_breaks.data.frames import to_pandas
 from sm_breaks.data.plain import from_plain, to_plain
-from sm_breaks.data.sample import Sample, as_floats, time_order
+from sm_breaks.data.sample import Sample, as_floats
+from sm_breaks.data.timing import time_order
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -25,6 +30,18 @@ def refuse_unknown(function: Any, given: Mapping[str, Any]) -> None:
         parameters = inspect.signature(function).parameters.values()
         names = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
         _checks.no_keywords(given, names, function.__qualname__)
+
+
+def _weights_of(data: pd.DataFrame, weights: Any, subset: Any) -> Any:
+    """The weights of the rows in ``subset``, from a column's name or its values."""
+    if isinstance(weights, str):
+        weights = data[_checks.choice("weights", weights, list(data.columns))]
+    if (converted := to_pandas(weights)) is not weights:
+        weights = converted.to_numpy().ravel()  # it has the rows of data
+    if subset is None or np.shape(weights) != (len(data),):
+        return weights
+    labelled = isinstance(weights, pd.Series)
+    return (weights if labelled else pd.Series(weights, data.index)).loc[subset]
 
 
 class BreakModel(Model):
@@ -53,6 +70,7 @@ class BreakModel(Model):
         formula: str,
         data: Any,
         subset: Any = None,
+        drop_cols: Sequence[str] | None = None,
         *,
         eval_env: Any = None,
         **kwargs: Any,
@@ -66,36 +84,55 @@ class BreakModel(Model):
         formula : str
             Such as ``"np.log(gdp) ~ C(quarter)"``.
         data : DataFrame
+            Or a polars or Arrow table with a column of dates, or an xarray Dataset.
         subset : array_like, optional
             A mask or labels, selecting the rows to use.
+        drop_cols : list of str, optional
+            Columns of the design to leave out, such as ``"C(quarter)[T.2]"``.
         eval_env : int or dict, optional
             Where other names are looked up; by default, where this is called.
         **kwargs
             The model's own settings. As with arrays, missing values are refused
-            unless ``missing="drop"``.
+            unless ``missing="drop"``. ``weights`` may name a column.
         """
-        if not isinstance(data, pd.DataFrame | Mapping | pd.Series):
-            raise ValueError(f"data must be a DataFrame; got {type(data).__name__}.")
-        data = pd.DataFrame(data)
+        data = formulas.read_frame(data)
+        if "weights" in kwargs:
+            kwargs["weights"] = _weights_of(data, kwargs["weights"], subset)
         data = data if subset is None else data.loc[subset]
-        # Sorted first, or a lag in the formula would be a lead.
         order, notes = time_order(data.index)
-        data = data if order is None else data.iloc[order]
-        names = formulas.namespace(eval_env, depth=1)
-        missing = kwargs.get("missing", "raise")
-        endog, exog, main = formulas.evaluate(formula, data, names, missing)
+        if order is None:
+            notes = formulas.backward_dates(data)
+        else:
+            for key in kwargs.keys() & {"weights", "exog_fixed"}:
+                kwargs[key] = formulas.taken(kwargs[key], data.index, order)
+        evaluate = partial(
+            formulas.evaluate_in_order,
+            data=data,
+            names=formulas.namespace(eval_env, depth=1),
+            missing=kwargs.get("missing", "raise"),
+            order=order,
+        )
+        endog, exog, main = evaluate(formula)
         found = {"exog": main}
         if cls._takes_fixed and (fixed := kwargs.pop("fixed", None)) is not None:
             terms = [term.strip() for term in str(fixed).split("+")]
             has_intercept = formulas.INTERCEPT in exog
             start = "" if has_intercept or "1" in terms else "0 + "
             text = f"{formula.partition('~')[0]}~ {start}{fixed}"
-            _, columns, found["fixed"] = formulas.evaluate(text, data, names, missing)
+            _, columns, found["fixed"] = evaluate(text)
             if has_intercept and "1" in terms:
                 exog = exog.drop(columns=formulas.INTERCEPT)
             elif has_intercept:
                 columns = columns.drop(columns=formulas.INTERCEPT, errors="ignore")
             kwargs["exog_fixed"] = columns
+        if drop_cols is not None:
+            dropped = [drop_cols] if isinstance(drop_cols, str) else list(drop_cols)
+            fixed_names = list(kwargs["exog_fixed"]) if "fixed" in found else []
+            for name in dropped:
+                _checks.choice("Each of drop_cols", name, [*exog, *fixed_names])
+            exog = exog.drop(columns=dropped, errors="ignore")
+            if fixed_names:
+                kwargs["exog_fixed"] = columns.drop(columns=dropped, errors="ignore")
         model = cls._from_frames(endog, exog, **kwargs)
         model._sample = replace(model._sample, notes=notes + model._sample.notes)
         model._formulas, model.formula = found, formula
@@ -126,6 +163,7 @@ class BreakModel(Model):
             )
         if not names:
             raise ValueError("The model has no such regressors, so leave exog out.")
+        given = to_pandas(given, years=False, keep_dates=True)
         if isinstance(given, Mapping | pd.Series):
             given = pd.DataFrame(given)
         if isinstance(given, pd.DataFrame):
@@ -165,7 +203,12 @@ class BreakModel(Model):
     def _from_state(cls, state: dict[str, Any]) -> "Self":
         check_version(state)
         state, model = from_plain(state), cls.__new__(cls)
-        BreakModel.__init__(model, Sample(**state["sample"]), **state["settings"])
+        notes = [  # version 1 saved their text alone
+            Caution("input", note, False) if isinstance(note, str) else note
+            for note in state["sample"].pop("notes")
+        ]
+        sample = Sample(**state["sample"], notes=notes)
+        BreakModel.__init__(model, sample, **state["settings"])
         model._formulas = {
             k: formulas.Formula(**f) for k, f in state["formulas"].items()
         }
@@ -175,3 +218,14 @@ class BreakModel(Model):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (public_name(self), self._state())
+
+    # Unlike saving, copying keeps a user's subclass and a formula's own functions.
+    def __copy__(self) -> "Self":
+        other = type(self).__new__(type(self))
+        other.__dict__.update(vars(self))
+        return other
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Self":
+        other = memo[id(self)] = type(self).__new__(type(self))
+        other.__dict__.update(copy.deepcopy(vars(self), memo))
+        return other

@@ -130,7 +130,7 @@ class Findings:
 
     @property
     def _notes(self) -> list[str]:
-        return [*self._sample.notes, *self._estimate.get("notes", ())]
+        return [*(n.text for n in self._sample.notes), *self._estimate.get("notes", ())]
 
     @property
     def index(self) -> pd.Index | None:

@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 import sm_breaks
+from sm_breaks.base.model import BreakModel
+from sm_breaks.base.results import Findings
 from sm_breaks.cli import selection
 from sm_breaks.cli.parser import Request
+from sm_breaks.data.files import find_column
 from sm_breaks.data.sample import check_names
 from sm_breaks.data.timing import is_frequent
 
@@ -17,11 +20,21 @@ _FORMULA_FUNCTIONS = {"log": np.log, "exp": np.exp, "sqrt": np.sqrt}
 
 
 def _model_keywords(request: Request, frame: pd.DataFrame) -> dict[str, Any]:
-    holidays = {"missing": "drop"} if is_frequent(frame.index) else {}
-    return holidays | request.given["model"]
+    dates = frame.index.unique().sort_values()
+    holidays = {"missing": "drop"} if is_frequent(dates) else {}
+    named = _weight_column(request, frame)
+    weights = {"weights": frame[named[0]]} if named else {}
+    return holidays | request.given["model"] | weights
 
 
-def _fit_keywords(request: Request, model: Any, shared: list[str]) -> dict[str, Any]:
+def _weight_column(request: Request, frame: pd.DataFrame) -> list[str]:
+    name = request.option("weights", request.given["model"].get("weights"))
+    return [] if name is None else [find_column(frame, name)]
+
+
+def _fit_keywords(
+    request: Request, model: type[BreakModel], shared: list[str]
+) -> dict[str, Any]:
     keywords, own = dict(request.given["fit"]), request.given["own"]
     accepted = inspect.signature(model.fit).parameters
     keywords |= {name: own[name] for name in shared if name in own and name in accepted}
@@ -54,15 +67,16 @@ def _regressors(request: Request, frame: pd.DataFrame) -> dict[str, pd.DataFrame
 
 
 def _columns(request: Request, frame: pd.DataFrame) -> tuple[list[str], list[str]]:
-    """The names of the series, and of all the regressors."""
+    """The names of the series, and of all the regressors and weights."""
     groups = _regressor_names(request, frame).values()
     regressors = [name for group in groups for name in group]
+    regressors += _weight_column(request, frame)
     return selection.series_columns(frame, request, regressors), regressors
 
 
 def _from_columns(
-    request: Request, model: Any, frame: pd.DataFrame, notes: list[str]
-) -> tuple[Any, list[str]]:
+    request: Request, model: type[BreakModel], frame: pd.DataFrame, notes: list[str]
+) -> tuple[BreakModel, list[str]]:
     series, regressors = _columns(request, frame)
     frame = selection.trimmed(frame, [*series, *regressors], notes)
     endog = frame[series]
@@ -72,15 +86,15 @@ def _from_columns(
 
 
 def _from_formula(
-    request: Request, model: Any, frame: pd.DataFrame, notes: list[str]
-) -> tuple[Any, list[str]]:
+    request: Request, model: type[BreakModel], frame: pd.DataFrame, notes: list[str]
+) -> tuple[BreakModel, list[str]]:
     formula, fixed = request.option("formula"), " + ".join(request.option("fixed", ()))
     spelled = selection.formula_columns(frame, f"{formula} + {fixed}")
-    used = list(dict.fromkeys(spelled.values()))
+    used = list(dict.fromkeys([*spelled.values(), *_weight_column(request, frame)]))
     data = selection.trimmed(frame, used, notes).copy()
     for word, name in spelled.items():
         data[word] = data[name]
-    keywords = _model_keywords(request, frame) | ({"fixed": fixed} if fixed else {})
+    keywords = _model_keywords(request, data) | ({"fixed": fixed} if fixed else {})
     return model.from_formula(
         formula, data, eval_env=_FORMULA_FUNCTIONS, **keywords
     ), used
@@ -88,7 +102,7 @@ def _from_formula(
 
 def fit(
     request: Request, frame: pd.DataFrame, notes: list[str]
-) -> tuple[Any, list[str]]:
+) -> tuple[Findings, list[str]]:
     """The results, and the columns that went into them."""
     model = getattr(sm_breaks, request.model)
     build = _from_columns if request.option("formula") is None else _from_formula
@@ -99,27 +113,30 @@ def fit(
 def fit_each(request: Request, frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """The table of `fit_many`."""
     model = getattr(sm_breaks, request.model)
-    names, regressors = _columns(request, frame)
-    frame = selection.trimmed(frame, regressors, notes)
-    series, refused = frame[names], {}
-    if request.option("log"):
-        reasons = {name: selection.why_no_logarithm(series[name]) for name in names}
-        refused = {name: reason for name, reason in reasons.items() if reason}
-        if len(refused) == len(names):
-            raise ValueError(refused[names[0]])
-        series = np.log(series.drop(columns=list(refused))).reindex(columns=names)
+    by = frame.columns[0] if request.option("by") else None
+    names, regressors = _columns(request, frame if by is None else frame.iloc[:, 1:])
+    if by is None:
+        frame = selection.trimmed(frame, regressors, notes)
+    series, logs = frame[names], request.option("log")
+    keywords = _regressors(request, frame) | _model_keywords(request, frame)
+    series = selection.logs_of(series) if logs else series
     table = sm_breaks.fit_many(
-        series,
+        series if by is None else series.assign(**{by: frame[by].to_numpy()}),
         model,
+        by=by,
         fit_kwds=_fit_keywords(request, model, ["alpha"]),
         n_jobs=request.option("n_jobs"),
         alpha=request.option("alpha", 0.05),
         adjust=request.option("adjust"),
-        **_regressors(request, frame),
-        **_model_keywords(request, frame),
+        **keywords,
     )
-    for name, reason in refused.items():
-        table.loc[name, "error"] = reason
+    if by is None:
+        table.index = pd.Index(names)
+        for name in names if logs else ():
+            if reason := selection.why_no_logarithm(frame[name]):
+                table.loc[name, "error"] = reason
+    elif len(names) > 1:
+        table.index = table.index.map(", ".join)
     if table["error"].notna().all():
         raise ValueError(f"No series could be fitted. {table['error'].iloc[0]}")
     return table

@@ -42,10 +42,16 @@ DATA = [
 MANY = [
     Option("--all-columns", "own", "fit each column; a row for each", **switch(True)),
     Option(
+        "--by",
+        "own",
+        "a long file's column of units: fit each unit; may be repeated",
+        **NAMES,
+    ),
+    Option(
         "--adjust",
         "own",
-        "with --all-columns, adjust the p-values for multiple testing: holm, "
-        "fdr_bh, or another method of statsmodels' multipletests",
+        "with --all-columns or --by, adjust the p-values for multiple testing: "
+        "holm, fdr_bh, or another method of statsmodels' multipletests",
         metavar="METHOD",
     ),
 ]
@@ -79,7 +85,19 @@ READING = [
         action="append",
         metavar="TEXT",
     ),
-    Option("--unstack", "read", "a stacked panel's column of units", metavar="NAME"),
+    Option(
+        "--zero-value",
+        "read.zero_values",
+        "a cell that means zero, as in --zero-value=-; may be repeated",
+        action="append",
+        metavar="TEXT",
+    ),
+    Option(
+        "--unstack",
+        "read",
+        "a stacked panel's column of units; may be repeated",
+        **NAMES,
+    ),
     Option("--max-megabytes", "read", "the largest file to read (100)", **REAL),
 ]
 OUTPUT = [

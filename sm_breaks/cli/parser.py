@@ -29,10 +29,11 @@ _EVERY_COLUMN = Option(
     action="append",
     metavar="NAME",
 )
+_OF_ONE_FIT = "--plot --plot-panel --plot-history --return-periods --set-method --block"
 _CONFLICTS = [
-    ("--formula", "--column --exog --log --constant --all-columns"),
-    ("--all-columns", "--column --plot --plot-panel --plot-history --return-periods"),
-    ("--all-columns", "--set-method --block"),
+    ("--formula", "--column --exog --log --constant --all-columns --by"),
+    ("--all-columns", f"--column {_OF_ONE_FIT}"),
+    ("--by", f"--unstack --example --no-date {_OF_ONE_FIT}"),
 ]
 
 
@@ -49,6 +50,10 @@ class Request:
     def option(self, name: str, default: Any = None) -> Any:
         return self.given["own"].get(name, default)
 
+    @property
+    def is_batch(self) -> bool:
+        return bool(self.option("all_columns") or self.option("by"))
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -56,7 +61,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _groups(command: Command) -> dict[str, Sequence[Option]]:
-    data = [*options.DATA, *options.MANY]
+    # A command with a runner of its own has no batch.
+    data = [*options.DATA, *([] if command.runner else options.MANY)]
     if command.several_series:
         data = [_EVERY_COLUMN if o.keyword == "column" else o for o in options.DATA]
     return {
@@ -127,8 +133,10 @@ def _check_together(request: Request, used: set[str]) -> None:
         clashing = sorted(used.intersection(others.split()))
         if flag in used and clashing:
             raise ValueError(f"{flag} does not go with {clashing[0]}. Leave one out.")
-    if "--adjust" in used and "--all-columns" not in used:
-        raise ValueError("--adjust is for many tests, so it needs --all-columns.")
+    if "--adjust" in used and not request.is_batch:
+        raise ValueError(
+            "--adjust is for many tests, so it needs --all-columns or --by."
+        )
     if request.given["plot"] and not used & {"--plot", "--output", "--format"}:
         raise ValueError("The figure's options need --plot FILE, or an HTML report.")
     if (

@@ -3,7 +3,7 @@
 import os
 import sys
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from importlib.util import find_spec
@@ -13,7 +13,7 @@ from sm_breaks import _checks
 from sm_breaks.cli import fitting, output, selection
 from sm_breaks.cli.messages import say, with_flags
 from sm_breaks.cli.parser import Request
-from sm_breaks.data.files.names import notes_on
+from sm_breaks.data.files.names import column_of, is_named_in, notes_on
 from sm_breaks.simulation.runs import no_progress, whole_file
 
 _FORMAT_OF_SUFFIX = {
@@ -99,18 +99,37 @@ def _work_limit(limit: float | None) -> Iterator[None]:
             os.environ[_checks.WORK_SETTING] = before
 
 
+@contextmanager
+def _explained(read: Sequence[str], unread: Mapping[str, str]) -> Iterator[None]:
+    """Add to a refusal what the reader knows of its column, as no note will follow."""
+    try:
+        yield
+    except ValueError as error:
+        message = str(error)
+        causes = [why for name, why in unread.items() if is_named_in(message, name)]
+        if "has a missing value" in message:
+            causes += [
+                note
+                for note in read
+                if "zero_values=" in note and is_named_in(message, column_of(note))
+            ]
+        if not causes:
+            raise
+        raise ValueError(f"{message} {causes[0]}") from error
+
+
 def _report(
     request: Request, form: str, plot: Path | None, notes: list[str]
 ) -> tuple[str, int]:
     """The text to write, and the exit status."""
-    frame = selection.load(request)
-    read, frame.attrs = frame.attrs.get("notes", []), {}
-    if request.option("all_columns"):
-        notes += read
-        table = fitting.fit_each(request, frame, notes)
-        return output.render_each(request, table, form), 0
+    frame, read, unread = selection.load(request)
     runner = import_module(f"sm_breaks.cli.{request.command.runner or 'fitting'}")
-    results, used = runner.fit(request, frame, notes)
+    with _explained(read, unread):
+        if request.is_batch:
+            notes += read
+            table = fitting.fit_each(request, frame, notes)
+            return output.render_each(request, table, form), 0
+        results, used = runner.fit(request, frame, notes)
     notes[:0] = notes_on(read, used)
     figure = None
     if plot is not None or (form == "html" and find_spec("matplotlib")):

@@ -10,18 +10,39 @@ from sm_breaks.cli.examples import load_example
 from sm_breaks.cli.parser import Request
 from sm_breaks.data.files import find_column, read_data
 from sm_breaks.data.files.names import folded, listing
+from sm_breaks.data.files.stacked import stacked
 from sm_breaks.data.index import label_text, on_axis
 
 # A quoted name, or a word that is neither a function nor an attribute.
 _FORMULA_NAME = re.compile(r"""(['"`])(.+?)\1|(?<![\w.])([^\W\d]\w*)(?![\w(]|\s*=)""")
 
 
-def load(request: Request) -> pd.DataFrame:
-    """The data, cut to the range of dates."""
+def load(request: Request) -> tuple[pd.DataFrame, list[str], dict[str, str]]:
+    """The data in the range of dates, the reader's notes, and what it left unread.
+
+    With --by the frame is long, and its first column names the units.
+    """
+    by = request.option("by")
     if request.file is None:
         frame = load_example(request.option("example"))
     else:
-        frame = read_data(request.file, **request.given["read"])
+        keywords = request.given["read"] | ({"unstack": by} if by else {})
+        frame = read_data(request.file, **keywords)
+    told, frame.attrs = frame.attrs, {}
+    unread = told.get("unread", {})
+    chosen = request.is_batch or request.option("column") or request.option("formula")
+    if unread and not chosen:  # the one that is left may not be the one meant
+        raise ValueError(
+            f"{next(iter(unread.values()))} Or choose another series with --column: "
+            f"{listing(frame)}."
+        )
+    frame = _in_range(frame, request)
+    if by:
+        frame = stacked(frame, told["variables"], ", ".join(by))
+    return frame, told.get("notes", []), unread
+
+
+def _in_range(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     index, keep = frame.index, np.ones(len(frame), bool)
     span = f"the data run from {label_text(index[0])} to {label_text(index[-1])}"
     for flag, side in (("from", "start"), ("to", "end")):
@@ -57,8 +78,8 @@ def series_columns(
     if both := [name for name in names if name in regressors]:
         raise ValueError(f"{both[0]!r} cannot be both the series and a regressor.")
     others = [name for name in frame.columns if name not in regressors]
-    if request.option("all_columns"):
-        return others
+    if request.is_batch:
+        return names or others
     filled = [name for name in others if frame[name].notna().any()]
     chosen = names or filled
     if not chosen:
@@ -109,4 +130,11 @@ def logarithms(frame: pd.DataFrame) -> pd.DataFrame:
     for _, series in frame.items():
         if (reason := why_no_logarithm(series)) is not None:
             raise ValueError(reason)
-    return np.log(frame).rename(columns="log({})".format)
+    return logs_of(frame)
+
+
+def logs_of(frame: pd.DataFrame) -> pd.DataFrame:
+    """Named log(NAME), by which the reports know to give effects in per cent. A value
+    with no logarithm becomes infinite, not missing, so that it is never dropped."""
+    with np.errstate(divide="ignore"):
+        return np.log(frame.clip(lower=0)).rename(columns="log({})".format)

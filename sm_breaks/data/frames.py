@@ -92,3 +92,8 @@ def to_pandas(given: Any, *, years: bool = True, keep_dates: bool = False) -> An
     frame = pd.DataFrame({name: _column(found[name]) for name in found.columns})
     dates = date_column(frame, years) if frame.shape[1] > 1 else None
     return frame if dates is None else frame.set_index(dates, drop=not keep_dates)
+
+
+def only_counts_rows(index: pd.Index | None) -> bool:
+    """Whether this is the index that pandas gives to data without labels."""
+    return isinstance(index, pd.RangeIndex) and index.name is None and index.start == 0

@@ -3,6 +3,7 @@
 import datetime
 import math
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 from sm_breaks.data.index import label_text
 
 _TAG = "__type__"
-_BUILT_IN = (bool, int, float, str, bytes, type(None), datetime.date)
+_BUILT_IN = (bool, int, float, str, bytes, type(None), datetime.date, Decimal)
 # These pickle themselves as plain data under their public names.
 _PUBLIC_RECORDS = ("HypothesisTest", "DateSet", "Caution")
 
@@ -30,6 +31,8 @@ def _index_parts(index: pd.Index) -> tuple[str, Any]:
             )
         values = index.asi8.view(f"M8[{index.unit}]")
         return "dates", [values, zone, index.freqstr if named else None]
+    if isinstance(index, pd.IntervalIndex):
+        return "intervals", [index.left, index.right, index.closed]
     return "labels", [np.asarray(index)]
 
 
@@ -54,8 +57,8 @@ def to_plain(value: Any) -> Any:
     elif isinstance(value, pd.Index):
         kind, parts = _index_parts(value)
         parts.append(value.name)
-    elif isinstance(value, pd.Period):
-        kind, parts = "label", [pd.PeriodIndex([value])]
+    elif isinstance(value, pd.Period | pd.Interval | datetime.timedelta):
+        kind, parts = "label", [pd.Index([value])]
     elif isinstance(value, pd.Categorical):
         kind, parts = "categories", [value.codes, value.categories, value.ordered]
     elif isinstance(value, pd.Series):
@@ -103,6 +106,7 @@ _BUILDERS: dict[str, Any] = {
         ordinals, freq=freq, name=name
     ),
     "dates": _dates,
+    "intervals": pd.IntervalIndex.from_arrays,
     "labels": lambda values, name: pd.Index(values, name=name),
     "label": lambda index: index[0],
     "categories": pd.Categorical.from_codes,

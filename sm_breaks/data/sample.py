@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from sm_breaks import _checks
-from sm_breaks.data.frames import to_pandas
+from sm_breaks._caution import Caution
+from sm_breaks.data.frames import only_counts_rows, to_pandas
 from sm_breaks.data.index import label_text, locate
 from sm_breaks.data.timing import place_rows, time_order
 
@@ -34,7 +35,7 @@ class Sample:
     exog_names: list[str]
     fixed_names: list[str]
     index: pd.Index
-    notes: list[str]
+    notes: list[Caution]
     weights: np.ndarray | None = None
     positions: np.ndarray | None = None
 
@@ -79,7 +80,7 @@ def _block(given: Any, role: str, stem: str, years: bool = False) -> _Block:
     """``years`` lets a column of years label the rows of a frame with no index."""
     converted = to_pandas(given, years=years)
     block = _as_block(converted, role, stem)
-    if converted is not given and isinstance(block.index, pd.RangeIndex):
+    if converted is not given and only_counts_rows(block.index):
         block.index = None  # made up in converting, so it need not match another
     return block
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sm_breaks import _checks
+from sm_breaks._caution import Caution
 from sm_breaks.data.index import counts_time, first_gap, label_text, time_axis
 from sm_breaks.data.spacing import Grid, grid_of
 
@@ -14,11 +15,17 @@ _FREQUENT_DAYS = 5
 _RENUMBER = " If the labels are only row numbers, use reset_index(drop=True)."
 
 
+def warned(code: str, text: str, undermines: bool = False) -> Caution:
+    """A caution about the input, warned of as the model is built."""
+    _checks.warn(text)
+    return Caution(code, text, undermines)
+
+
 def _are_row_numbers(labels: pd.Index) -> bool:
     return labels.dtype.kind in "iu" and not counts_time(labels)
 
 
-def time_order(index: pd.Index) -> tuple[np.ndarray | None, list[str]]:
+def time_order(index: pd.Index) -> tuple[np.ndarray | None, list[Caution]]:
     """The positions that sort the rows in time (None to leave them), and a note.
 
     Dates, years and numbers named as time are sorted. Other labels, such as the row
@@ -45,8 +52,7 @@ def time_order(index: pd.Index) -> tuple[np.ndarray | None, list[str]]:
     if axis is None or axis.is_monotonic_increasing:
         return None, []
     note = "The rows were not in time order, and have been sorted oldest first."
-    _checks.warn(note)
-    return axis.argsort(), [note]
+    return axis.argsort(), [warned("sorted", note)]
 
 
 def _spaced_labels(given: pd.Index, rows: np.ndarray) -> pd.Index:
@@ -77,7 +83,7 @@ def _refuse_gap(where: str, axis: pd.Index) -> ValueError:
 
 def place_rows(
     given: pd.Index, rows: np.ndarray, gaps: bool | Literal["grid"]
-) -> tuple[np.ndarray | None, list[str]]:
+) -> tuple[np.ndarray | None, list[Caution]]:
     """The places in time of the ``rows`` kept (None if evenly spaced), and notes.
 
     With ``gaps="grid"`` absent periods keep their length, and dates on no common
@@ -92,15 +98,15 @@ def place_rows(
             f"{dropped} incomplete row(s) inside the sample were left out, the first "
             f"at {first_dropped}."
         )
-        return None, [note] if dropped else []
+        return None, [Caution("dropped_rows", note, False)] if dropped else []
     axis = _spaced_labels(given, rows)
     grid, notes = _grid(axis), []
     if grid is not None and grid.weekdays and len(np.setdiff1d(jumps, grid.gaps)):
-        notes.append(
+        note = (
             f"{dropped} row(s) without data, the first at {first_dropped}, were taken "
             "as times without trading: time counts observations."
         )
-        _checks.warn(notes[0])
+        notes.append(warned("holidays", note))
     if grid is not None and not len(grid.gaps):
         return None, notes
     gap = first_gap(axis) or 0
@@ -114,20 +120,19 @@ def place_rows(
         )
     if gaps == "grid" and grid is not None:
         absent = grid.positions[-1] + 1 - len(rows)
-        notes.append(
+        note = (
             f"{absent:,} of {absent + len(rows):,} periods have no data, the first "
             f"{where}. Time runs on through them, and nothing is filled in."
         )
-        return grid.positions, notes
+        return grid.positions, [*notes, Caution("gap", note, False)]
     if not is_frequent(axis):
         missing = f"at {first_dropped}, where a value is missing"
         raise _refuse_gap(missing if dropped else where, axis)
-    notes.append(
+    note = (
         f"The dates are unevenly spaced: there are no data {where}. Every step "
         "counts as one, so a change of spacing can look like a break."
     )
-    _checks.warn(notes[-1])
-    return None, notes
+    return None, [*notes, warned("uneven_spacing", note, undermines=True)]
 
 
 def is_frequent(axis: pd.Index) -> bool:

@@ -82,7 +82,7 @@ def test_gaps_keep_their_length(name):
     index, places = UNEVEN[name]
     sample = read_sample(series(index), gaps="grid")
     np.testing.assert_array_equal(sample.positions, places)
-    assert "nothing is filled in" in sample.notes[0]
+    assert [note.code for note in sample.notes] == ["gap"]
 
 
 @pytest.mark.parametrize("name", ["days, then weeks", "months", "hours", "years"])

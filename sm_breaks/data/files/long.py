@@ -137,7 +137,8 @@ def _found_names(
         if upper < 0 or upper + 1 == first_data:
             continue
         # A merged cell has its text in the first of its columns.
-        over = accumulate(grid.cells[upper, series], lambda left, cell: cell or left)
+        cells: list[str] = list(grid.cells[upper, series])
+        over = accumulate(cells, lambda left, cell: cell or left)
         pairs = list(zip(over, grid.cells[upper + 1, series], strict=True))
         if len(set(pairs)) == len(pairs) and all(map(all, pairs)):
             joined = dict(zip(series, map(", ".join, pairs), strict=True))

@@ -61,6 +61,15 @@ def about(name: str) -> str:
     return f"Column {name!r}: "
 
 
+def column_of(note: str) -> str:
+    """The name in a note that starts with `about`."""
+    return note.removeprefix("Column ").partition(": ")[0][1:-1]
+
+
+def is_named_in(message: str, name: str) -> bool:
+    return bool(re.search(rf"(?<!\w){re.escape(folded(name))}(?!\w)", folded(message)))
+
+
 def notes_on(notes: Iterable[str], names: Iterable[str]) -> list[str]:
     """The notes on the whole file and on these columns, without those on others."""
     ours = tuple(map(about, names))

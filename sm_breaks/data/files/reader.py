@@ -124,14 +124,17 @@ def read_data(
         table = table.rows(rows_of_frequency(table.times, frequency))
     index = _index(table, date_format, dayfirst, frequency, notes)
     table = _without_second_dates(table, index, notes)
+    variables: list[str] = []
     if keys := _texts(unstack):
-        table, index = unstacked(table, index, keys)
+        table, index, variables = unstacked(table, index, keys)
         table = replace(table, names=distinct(table.names, notes))
     refuse_repeats(table, index)
     style = numbers.Style(decimal, grid.sep, _texts(na_values), _texts(zero_values))
     frame, unread = read_values(table, index, style, notes)
     frame = _in_time_order(frame, notes)
     frame.attrs.update(notes=notes, unread=unread)
+    if keys:
+        frame.attrs["variables"] = variables
     return frame
 
 

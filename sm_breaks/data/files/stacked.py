@@ -1,5 +1,6 @@
 """Tables with several rows for each date, one for each unit."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -59,8 +60,8 @@ def refuse_repeats(table: Table, index: pd.Index, by: Sequence[int] = ()) -> Non
 
 def unstacked(
     table: Table, index: pd.Index, keys: Sequence[str]
-) -> tuple[Table, pd.Index]:
-    """A column for each unit and each variable."""
+) -> tuple[Table, pd.Index, list[str]]:
+    """A column for each unit and each variable, their dates, and the variables."""
     by = [find_name(table.names, key) for key in keys]
     refuse_repeats(table, index, by)
     units, labels = pd.MultiIndex.from_arrays(list(table.cells.T[by])).factorize()
@@ -77,4 +78,19 @@ def unstacked(
     ]
     places = list(map(label_text, times))
     wide = Table(names, cells.reshape(len(times), len(names)), places)
-    return wide, times.rename(index.name)
+    return wide, times.rename(index.name), [table.names[j] for j in variables]
+
+
+def stacked(frame: pd.DataFrame, variables: Sequence[str], key: str) -> pd.DataFrame:
+    """A long frame again, with the units under ``key``, from an `unstacked` one."""
+    units: dict[str, dict[str, pd.Series]] = defaultdict(dict)
+    for name, column in frame.items():
+        if len(variables) == 1:
+            units[name][variables[0]] = column
+        elif ends := [v for v in variables if name.endswith(f", {v}")]:
+            variable = max(ends, key=len)
+            units[name.removesuffix(f", {variable}")][variable] = column
+    parts = {
+        unit: pd.DataFrame(columns).dropna(how="all") for unit, columns in units.items()
+    }
+    return pd.concat(parts, names=[key]).reset_index(0)
