@@ -1,6 +1,6 @@
 """One model fitted to many series."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -75,7 +75,7 @@ class _Job:
 
 
 @dataclass(frozen=True)
-class _Chunks(Sequence[tuple[list[_Member]]]):
+class _Chunks:
     """The tasks for these members. Each is cut out when a worker is ready for it."""
 
     collection: Collection
@@ -85,10 +85,10 @@ class _Chunks(Sequence[tuple[list[_Member]]]):
     def __len__(self) -> int:
         return len(self.numbers[:: self.size])
 
-    def __getitem__(self, position: Any) -> Any:
-        start = range(0, len(self.numbers), self.size)[position]
-        numbers = self.numbers[start : start + self.size]
-        return (list(map(self.collection.member, numbers)),)
+    def __iter__(self) -> Iterator[tuple[list[_Member]]]:
+        for start in range(0, len(self.numbers), self.size):
+            numbers = self.numbers[start : start + self.size]
+            yield (list(map(self.collection.member, numbers)),)
 
 
 def _rows(job: _Job, collection: Collection, n_jobs: int | None) -> list[_Row]:

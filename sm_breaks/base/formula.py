@@ -75,8 +75,9 @@ class Formula:
         # The spec holds the user's functions. It never changes, and patsy's refuses.
         return Formula(self.text, self.data.copy(), self.spec)
 
-    def rows(self, new: pd.DataFrame) -> pd.DataFrame:
-        """The right-hand side for new data, coded as it was in the sample."""
+    def rows(self, new: pd.DataFrame, na_action: str = "raise") -> pd.DataFrame:
+        """The right-hand side for new data, coded as it was in the sample. With
+        ``na_action="drop"`` its incomplete rows are left out."""
         from patsy import DesignInfo, build_design_matrices
 
         if self.spec is None:
@@ -84,9 +85,9 @@ class Formula:
         try:
             if isinstance(self.spec, DesignInfo):
                 return build_design_matrices(
-                    [self.spec], new, NA_action="raise", return_type="dataframe"
+                    [self.spec], new, NA_action=na_action, return_type="dataframe"
                 )[0]
-            return pd.DataFrame(self.spec.get_model_matrix(new, na_action="raise"))
+            return pd.DataFrame(self.spec.get_model_matrix(new, na_action=na_action))
         except Exception as error:
             raise ValueError(
                 f"exog does not suit the formula {self.text!r}: "

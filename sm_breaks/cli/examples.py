@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+import numpy as np
 import pandas as pd
 
 from sm_breaks.data.dates import periods
@@ -14,6 +15,9 @@ def load_example(name: str) -> pd.DataFrame:
     if "year" not in frame:
         return frame.to_period("M" if name == "elec_equip" else "Q").rename_axis(None)
     years = frame.pop("year").to_numpy(int)
+    if "firm" in frame:
+        dates = periods(years, np.ones_like(years), "Y").rename("year")
+        return frame.set_index(["firm", dates])
     if "quarter" in frame:
         quarters = frame.pop("quarter").to_numpy(int)
         return frame.set_axis(periods(years, quarters, "Q"))

@@ -16,11 +16,11 @@ from sm_breaks.data.sample import check_names
 from sm_breaks.data.timing import is_frequent
 
 _CONSTANT = "const"
-_FORMULA_FUNCTIONS = {"log": np.log, "exp": np.exp, "sqrt": np.sqrt}
+FORMULA_FUNCTIONS = {"log": np.log, "exp": np.exp, "sqrt": np.sqrt}
 
 
-def _model_keywords(request: Request, frame: pd.DataFrame) -> dict[str, Any]:
-    dates = frame.index.unique().sort_values()
+def model_keywords(request: Request, frame: pd.DataFrame) -> dict[str, Any]:
+    dates = frame.index.get_level_values(-1).unique().sort_values()
     holidays = {"missing": "drop"} if is_frequent(dates) else {}
     named = _weight_column(request, frame)
     weights = {"weights": frame[named[0]]} if named else {}
@@ -32,7 +32,7 @@ def _weight_column(request: Request, frame: pd.DataFrame) -> list[str]:
     return [] if name is None else [find_column(frame, name)]
 
 
-def _fit_keywords(
+def fit_keywords(
     request: Request, model: type[BreakModel], shared: list[str]
 ) -> dict[str, Any]:
     keywords, own = dict(request.given["fit"]), request.given["own"]
@@ -81,7 +81,7 @@ def _from_columns(
     frame = selection.trimmed(frame, [*series, *regressors], notes)
     endog = frame[series]
     endog = selection.logarithms(endog) if request.option("log") else endog
-    keywords = _regressors(request, frame) | _model_keywords(request, frame)
+    keywords = _regressors(request, frame) | model_keywords(request, frame)
     return model(endog, **keywords), [*series, *regressors]
 
 
@@ -94,9 +94,9 @@ def _from_formula(
     data = selection.trimmed(frame, used, notes).copy()
     for word, name in spelled.items():
         data[word] = data[name]
-    keywords = _model_keywords(request, data) | ({"fixed": fixed} if fixed else {})
+    keywords = model_keywords(request, data) | ({"fixed": fixed} if fixed else {})
     return model.from_formula(
-        formula, data, eval_env=_FORMULA_FUNCTIONS, **keywords
+        formula, data, eval_env=FORMULA_FUNCTIONS, **keywords
     ), used
 
 
@@ -105,26 +105,30 @@ def fit(
 ) -> tuple[Findings, list[str]]:
     """The results, and the columns that went into them."""
     model = getattr(sm_breaks, request.model)
+    if frame.index.nlevels > 1 and not request.command.runner:
+        raise ValueError(
+            "These data are a panel. Use the panel command, or --all-columns."
+        )
     build = _from_columns if request.option("formula") is None else _from_formula
     specification, used = build(request, model, frame, notes)
-    return specification.fit(**_fit_keywords(request, model, ["alpha", "n_jobs"])), used
+    return specification.fit(**fit_keywords(request, model, ["alpha", "n_jobs"])), used
 
 
 def fit_each(request: Request, frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """The table of `fit_many`."""
     model = getattr(sm_breaks, request.model)
-    by = frame.columns[0] if request.option("by") else None
-    names, regressors = _columns(request, frame if by is None else frame.iloc[:, 1:])
+    by = list(frame.index.names[:-1]) or None
+    names, regressors = _columns(request, frame)
     if by is None:
         frame = selection.trimmed(frame, regressors, notes)
     series, logs = frame[names], request.option("log")
-    keywords = _regressors(request, frame) | _model_keywords(request, frame)
+    keywords = _regressors(request, frame) | model_keywords(request, frame)
     series = selection.logs_of(series) if logs else series
     table = sm_breaks.fit_many(
-        series if by is None else series.assign(**{by: frame[by].to_numpy()}),
+        series,
         model,
         by=by,
-        fit_kwds=_fit_keywords(request, model, ["alpha"]),
+        fit_kwds=fit_keywords(request, model, ["alpha"]),
         n_jobs=request.option("n_jobs"),
         alpha=request.option("alpha", 0.05),
         adjust=request.option("adjust"),
@@ -135,7 +139,7 @@ def fit_each(request: Request, frame: pd.DataFrame, notes: list[str]) -> pd.Data
         for name in names if logs else ():
             if reason := selection.why_no_logarithm(frame[name]):
                 table.loc[name, "error"] = reason
-    elif len(names) > 1:
+    elif table.index.nlevels > 1:
         table.index = table.index.map(", ".join)
     if table["error"].notna().all():
         raise ValueError(f"No series could be fitted. {table['error'].iloc[0]}")

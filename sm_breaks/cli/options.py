@@ -10,6 +10,7 @@ EXAMPLES = (
     "elec_equip",
     "sunspots",
     "elnino_maxima",
+    "grunfeld",
 )
 FORMATS = ("text", "json", "csv", "html", "latex")
 
@@ -43,7 +44,7 @@ MANY = [
     Option("--all-columns", "own", "fit each column; a row for each", **switch(True)),
     Option(
         "--by",
-        "own",
+        "read",
         "a long file's column of units: fit each unit; may be repeated",
         **NAMES,
     ),

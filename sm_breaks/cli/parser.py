@@ -33,7 +33,7 @@ _OF_ONE_FIT = "--plot --plot-panel --plot-history --return-periods --set-method 
 _CONFLICTS = [
     ("--formula", "--column --exog --log --constant --all-columns --by"),
     ("--all-columns", f"--column {_OF_ONE_FIT}"),
-    ("--by", f"--unstack --example --no-date {_OF_ONE_FIT}"),
+    ("--by", f"--unstack --no-date {_OF_ONE_FIT}"),
 ]
 
 
@@ -52,7 +52,8 @@ class Request:
 
     @property
     def is_batch(self) -> bool:
-        return bool(self.option("all_columns") or self.option("by"))
+        is_long = "by" in self.given["read"] and not self.command.runner
+        return is_long or bool(self.option("all_columns"))
 
 
 class _Parser(argparse.ArgumentParser):

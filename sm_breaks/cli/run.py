@@ -10,11 +10,12 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from sm_breaks import _checks
+from sm_breaks._files import whole_file
+from sm_breaks._progress import no_progress
 from sm_breaks.cli import fitting, output, selection
 from sm_breaks.cli.messages import say, with_flags
 from sm_breaks.cli.parser import Request
 from sm_breaks.data.files.names import column_of, is_named_in, notes_on
-from sm_breaks.simulation.runs import no_progress, whole_file
 
 _FORMAT_OF_SUFFIX = {
     ".json": "json",
@@ -65,7 +66,7 @@ def _save(path: Path, content: bytes) -> None:
         if path.exists() and not path.is_file():  # a device or a pipe is not replaced
             path.write_bytes(content)
             return
-        with whole_file(path.resolve()) as file:
+        with whole_file(path) as file:
             file.write(content)
     except BrokenPipeError:
         raise

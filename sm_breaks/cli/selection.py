@@ -10,7 +10,6 @@ from sm_breaks.cli.examples import load_example
 from sm_breaks.cli.parser import Request
 from sm_breaks.data.files import find_column, read_data
 from sm_breaks.data.files.names import folded, listing
-from sm_breaks.data.files.stacked import stacked
 from sm_breaks.data.index import label_text, on_axis
 
 # A quoted name, or a word that is neither a function nor an attribute.
@@ -20,14 +19,12 @@ _FORMULA_NAME = re.compile(r"""(['"`])(.+?)\1|(?<![\w.])([^\W\d]\w*)(?![\w(]|\s*
 def load(request: Request) -> tuple[pd.DataFrame, list[str], dict[str, str]]:
     """The data in the range of dates, the reader's notes, and what it left unread.
 
-    With --by the frame is long, and its first column names the units.
+    A long frame has its units, and then its dates, as the levels of its index.
     """
-    by = request.option("by")
     if request.file is None:
         frame = load_example(request.option("example"))
     else:
-        keywords = request.given["read"] | ({"unstack": by} if by else {})
-        frame = read_data(request.file, **keywords)
+        frame = read_data(request.file, **request.given["read"])
     told, frame.attrs = frame.attrs, {}
     unread = told.get("unread", {})
     chosen = request.is_batch or request.option("column") or request.option("formula")
@@ -36,15 +33,12 @@ def load(request: Request) -> tuple[pd.DataFrame, list[str], dict[str, str]]:
             f"{next(iter(unread.values()))} Or choose another series with --column: "
             f"{listing(frame)}."
         )
-    frame = _in_range(frame, request)
-    if by:
-        frame = stacked(frame, told["variables"], ", ".join(by))
-    return frame, told.get("notes", []), unread
+    return _in_range(frame, request), told.get("notes", []), unread
 
 
 def _in_range(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
-    index, keep = frame.index, np.ones(len(frame), bool)
-    span = f"the data run from {label_text(index[0])} to {label_text(index[-1])}"
+    index, keep = frame.index.get_level_values(-1), np.ones(len(frame), bool)
+    span = f"the data run from {label_text(index.min())} to {label_text(index.max())}"
     for flag, side in (("from", "start"), ("to", "end")):
         if (text := request.option(flag)) is None:
             continue

@@ -1,13 +1,13 @@
 """What a sample's labels say about time: order, gaps, look-up and the future."""
 
 import re
-import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype, is_numeric_dtype
 
+from sm_breaks import _checks
 from sm_breaks.data.dates import parse_dates
 from sm_breaks.data.spacing import Grid, grid_of
 
@@ -199,9 +199,8 @@ def future_labels(index: pd.Index, steps: int) -> pd.Index:
 
 
 def _frequency(dates: pd.DatetimeIndex, grid: Grid) -> Any:
-    with warnings.catch_warnings():
-        # Either of the forms that pandas may return will do.
-        warnings.filterwarnings("ignore", ".*BaseOffset")
+    # Either of the forms that pandas may return will do.
+    with _checks.ignored_warnings(".*BaseOffset"):
         known = dates.freq or (dates.inferred_freq if len(dates) > 2 else None)
     if known is not None:
         return known

@@ -44,6 +44,7 @@ OPTIONS = {
     "decimal": [".", ","],
     "na_values": ["-999", ["1", "date"]],
     "zero_values": ["-", ""],
+    "by": ["unit", ["unit", "y"]],
     "unstack": ["unit", ["unit", "y"]],
 }
 

@@ -203,6 +203,14 @@ def test_following_the_advice(file, given, says, remedy, first, values):
     np.testing.assert_array_equal(frame.iloc[:, -1], values)
 
 
+def test_a_panel_can_stay_long():
+    text = dated("1991,a 1990,a 1990,b 1991,b", "year,u,y")
+    with pytest.raises(ValueError, match="by="):
+        read(text)
+    table = read(text, by="U")["y"].unstack("u")
+    assert table.to_dict("list") == {"a": [2, 1], "b": [3, 4]}
+
+
 def test_every_option_has_a_case():
-    followed = {keyword for one in CASES for keyword in one.values[3]}
+    followed = {"by", *(keyword for one in CASES for keyword in one.values[3])}
     assert followed == set(inspect.signature(read_data).parameters) - {"path"}

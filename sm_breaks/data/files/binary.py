@@ -3,7 +3,6 @@
 import datetime
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sm_breaks import _checks
 from sm_breaks.data.files.grid import Grid, spread
 from sm_breaks.data.files.names import find_name, listing
 from sm_breaks.data.files.numbers import Exact, is_number
@@ -31,8 +31,7 @@ def is_stata(content: bytes) -> bool:
 @contextmanager
 def _reading(what: str) -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and labels, not values
+        with _checks.ignored_warnings():  # about styles and labels, not values
             yield
     except Exception as error:  # the libraries fail in many ways on a damaged file
         raise ValueError(

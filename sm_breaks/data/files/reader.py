@@ -14,7 +14,7 @@ from sm_breaks.data.files.delimited import read_delimited
 from sm_breaks.data.files.grid import Grid, Table
 from sm_breaks.data.files.layout import find_table
 from sm_breaks.data.files.names import distinct, listing, names_time
-from sm_breaks.data.files.stacked import refuse_repeats, unstacked
+from sm_breaks.data.files.stacked import refuse_repeats, unstacked, with_units
 from sm_breaks.data.files.time_cells import COUNT
 from sm_breaks.data.files.timeline import FREQUENCIES, rows_of_frequency, time_index
 from sm_breaks.data.files.values import read_values
@@ -44,6 +44,7 @@ def read_data(
     na_values: str | Collection[str] = (),
     zero_values: str | Collection[str] = (),
     unstack: str | Sequence[str] | None = None,
+    by: str | Sequence[str] | None = None,
     max_megabytes: float = 100,
 ) -> pd.DataFrame:
     """Read a CSV, TSV, .xlsx or Stata file as statistics offices and people save it.
@@ -83,6 +84,9 @@ def read_data(
         Cells that mean zero, as "-" does in the tables of some offices.
     unstack : str or list of str, optional
         In a stacked panel, the column(s) whose values become the columns.
+    by : str or list of str, optional
+        In place of ``unstack``, the column(s) of units of a panel that stays long.
+        They become the index's first levels, as text, and the dates its last.
     max_megabytes : float
         The largest file that is read, after unpacking.
 
@@ -116,6 +120,8 @@ def read_data(
         raise ValueError(
             f"max_megabytes= (--max-megabytes) must be above 0; got {max_megabytes!r}."
         )
+    if by is not None and unstack is not None:
+        raise ValueError("Give by= (--by) or unstack= (--unstack), not both.")
     notes: list[str] = []
     grid = _read_grid(path, sheet, encoding, _separator(sep), max_megabytes, notes)
     table = find_table(grid, date, date_format, header, notes)
@@ -124,17 +130,16 @@ def read_data(
         table = table.rows(rows_of_frequency(table.times, frequency))
     index = _index(table, date_format, dayfirst, frequency, notes)
     table = _without_second_dates(table, index, notes)
-    variables: list[str] = []
-    if keys := _texts(unstack):
-        table, index, variables = unstacked(table, index, keys)
+    if keys := _texts(by):
+        table, index = with_units(table, index, keys)
+    elif keys := _texts(unstack):
+        table, index = unstacked(table, index, keys)
         table = replace(table, names=distinct(table.names, notes))
     refuse_repeats(table, index)
     style = numbers.Style(decimal, grid.sep, _texts(na_values), _texts(zero_values))
     frame, unread = read_values(table, index, style, notes)
-    frame = _in_time_order(frame, notes)
+    frame = frame.sort_index() if _texts(by) else _in_time_order(frame, notes)
     frame.attrs.update(notes=notes, unread=unread)
-    if keys:
-        frame.attrs["variables"] = variables
     return frame
 
 

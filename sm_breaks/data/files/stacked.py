@@ -1,7 +1,7 @@
 """Tables with several rows for each date, one for each unit."""
 
-from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -50,7 +50,7 @@ def refuse_repeats(table: Table, index: pd.Index, by: Sequence[int] = ()) -> Non
         remedy = (
             f"If this is a stacked panel, unstack={keys if keys[1:] else keys[0]!r} "
             f"(--unstack{', once for each' if keys[1:] else ''}) gives each unit a "
-            "column."
+            "column, and by= (--by) keeps it long."
         )
     raise ValueError(
         f"The date {label_text(index[second])} is repeated{unit}, at "
@@ -60,8 +60,8 @@ def refuse_repeats(table: Table, index: pd.Index, by: Sequence[int] = ()) -> Non
 
 def unstacked(
     table: Table, index: pd.Index, keys: Sequence[str]
-) -> tuple[Table, pd.Index, list[str]]:
-    """A column for each unit and each variable, their dates, and the variables."""
+) -> tuple[Table, pd.Index]:
+    """A column for each unit and each variable."""
     by = [find_name(table.names, key) for key in keys]
     refuse_repeats(table, index, by)
     units, labels = pd.MultiIndex.from_arrays(list(table.cells.T[by])).factorize()
@@ -78,19 +78,16 @@ def unstacked(
     ]
     places = list(map(label_text, times))
     wide = Table(names, cells.reshape(len(times), len(names)), places)
-    return wide, times.rename(index.name), [table.names[j] for j in variables]
+    return wide, times.rename(index.name)
 
 
-def stacked(frame: pd.DataFrame, variables: Sequence[str], key: str) -> pd.DataFrame:
-    """A long frame again, with the units under ``key``, from an `unstacked` one."""
-    units: dict[str, dict[str, pd.Series]] = defaultdict(dict)
-    for name, column in frame.items():
-        if len(variables) == 1:
-            units[name][variables[0]] = column
-        elif ends := [v for v in variables if name.endswith(f", {v}")]:
-            variable = max(ends, key=len)
-            units[name.removesuffix(f", {variable}")][variable] = column
-    parts = {
-        unit: pd.DataFrame(columns).dropna(how="all") for unit, columns in units.items()
-    }
-    return pd.concat(parts, names=[key]).reset_index(0)
+def with_units(
+    table: Table, index: pd.Index, keys: Sequence[str]
+) -> tuple[Table, pd.MultiIndex]:
+    """The table without its keys, and an index of those and the dates."""
+    by = [find_name(table.names, key) for key in keys]
+    refuse_repeats(table, index, by)
+    units = [pd.Index(list(table.cells[:, j]), name=table.names[j]) for j in by]
+    names = [name for j, name in enumerate(table.names) if j not in by]
+    rest = replace(table, names=names, cells=np.delete(table.cells, by, axis=1))
+    return rest, pd.MultiIndex.from_arrays([*units, index])

@@ -19,7 +19,8 @@ class _Labels(Sequence[str]):
         self._index = index
 
     def __getitem__(self, position: Any) -> Any:
-        return label_text(self._index[position])
+        label = self._index[position]
+        return ", ".join(map(label_text, label if type(label) is tuple else [label]))
 
     def __len__(self) -> int:
         return len(self._index)
