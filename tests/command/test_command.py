@@ -119,7 +119,7 @@ def test_every_keyword_of_a_model_has_a_flag(name):
 
 def test_every_keyword_of_the_reader_has_a_flag_and_every_flag_is_documented():
     keywords = set(inspect.signature(sm_breaks.read_data).parameters) - {"path"}
-    assert keywords == {option.keyword for option in options.READING}
+    assert keywords == {"by", *(option.keyword for option in options.READING)}
     pages = MANUAL.read_text("utf-8") + MANUAL.with_name("files.md").read_text("utf-8")
     every = [*options.DATA, *options.MANY, *options.READING, *options.OUTPUT]
     every += [o for record in COMMANDS.values() for o in record.command.options]
