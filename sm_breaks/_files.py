@@ -34,6 +34,9 @@ def whole_file(path: Path) -> Iterator[IO[bytes]]:
             with suppress(FileNotFoundError):
                 shutil.copymode(target, unfinished)
             yield file
+            # Or a power cut could leave the new name on an empty file.
+            file.flush()
+            os.fsync(file.fileno())
         unfinished.replace(target)
     finally:
         unfinished.unlink(missing_ok=True)

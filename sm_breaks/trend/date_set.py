@@ -14,7 +14,6 @@ There each stretch of dates is ranked by fit, and bisection finds the last one k
 """
 
 import math
-from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -45,13 +44,17 @@ _EXCEEDANCES_NEEDED = 20
 _KEEP_EARLY, _DROP_EARLY = 2e-3, 2e-4
 # Most dates are settled by the first batch of draws. Later batches double, up to
 # about the number of values that stay in the processor's cache.
-_FIRST_BATCH, _BATCH_VALUES = 12, 40_000
+_FIRST_BATCH, _BATCH_VALUES = 12, 80_000
 # The screen's level, as a share of alpha. Under a unit root the bound is nearly exact
 # and the screen only saves time, so it must cost no coverage.
 _SCREEN_STATIONARY, _SCREEN_INTEGRATED = 0.5, 0.02
 # Up to this length, testing every date takes about a second at most.
 _LONGEST_TESTED_WHOLE = 1000
-_STRETCHES = 6
+# Bisection leaves this share of a stretch undecided, and those dates are kept.
+_STRETCHES, _UNDECIDED = 6, 0.07
+# Single precision halves the time. It is used in a long series while the best gain is
+# below this many variances, so that gains are right to a thousandth of one.
+_SINGLE_PRECISION_GAIN = 1e3
 # In a long series a stretch takes the estimate's filter, and so its simulated noise,
 # if their long-run standard deviations agree to this share.
 _SAME_FILTER = 0.01
@@ -93,6 +96,10 @@ class _Tests:
         )
         self.series = self.breaks.whitened(inversion.series - inversion.series[0])
         self.gains = gains(self.breaks.scores(self.series[None]))[0]
+        best = self.gains.max()
+        variance = (self.series @ self.series - best) / len(self.series)
+        is_single = inversion.is_long and best < _SINGLE_PRECISION_GAIN * variance
+        self._type = np.float32 if is_single else np.float64
         self._noise: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
     def _simulated(
@@ -104,8 +111,11 @@ class _Tests:
         inversion = self.inversion
         nobs, wild = len(residuals), inversion.wild
         shocks = _shocks(inversion.seed, inversion.n_sim, nobs, wild)[batch]
-        noise = self.breaks.detrended(shocks * residuals if wild else shocks)
-        found = self.breaks.scores(noise), np.einsum("st,st->s", noise, noise)
+        if wild:
+            shocks = shocks * (residuals / np.abs(residuals).max())
+        noise = self.breaks.detrended(shocks)
+        scores = self.breaks.scores(noise).astype(self._type, copy=False)
+        found = scores, np.einsum("st,st->s", noise, noise)
         if not wild:
             self._noise[batch.start] = found
         return found
@@ -127,6 +137,7 @@ class _Tests:
         if lead > inversion.share_bound(inversion.alpha) * ssr and not inversion.wild:
             return False
         term_scores = self.breaks.scores(terms).reshape(len(terms), -1)
+        term_scores = term_scores.astype(self._type)
         column = date - inversion.candidates[0]
         keep, drop = _stopping_bounds(inversion.alpha, inversion.n_sim)
         exceedances = np.zeros(1)
@@ -136,8 +147,8 @@ class _Tests:
             # Dividing all else by the noise's scale saves a pass over its scores.
             with np.errstate(divide="ignore", invalid="ignore"):
                 shrink = np.sqrt((squares - (own * own).sum(axis=1)) / ssr)
-                shifted = (shrink[:, None] * fitted - own) @ term_scores
-                shifted = shifted.reshape(scores.shape)
+                shift = (shrink[:, None] * fitted - own).astype(self._type)
+                shifted = (shift @ term_scores).reshape(scores.shape)
                 shifted += scores
                 exceeds = gains(shifted).max(axis=1) >= observed * shrink**2
             exceedances = exceedances[-1] + exceeds.cumsum()
@@ -175,7 +186,7 @@ class DateInversion:
         )
 
     @property
-    def _is_long(self) -> bool:
+    def is_long(self) -> bool:
         return len(self.series) > _LONGEST_TESTED_WHOLE
 
     @cached_property
@@ -209,7 +220,7 @@ class DateInversion:
     def _tests(self, date: int) -> _Tests:
         own, shared = self._filter(date), self._at_estimate.polynomial
         same = np.array_equal(own, shared)
-        if self._is_long:
+        if self.is_long:
             same = math.isclose(
                 own.sum(), shared.sum(), rel_tol=_SAME_FILTER, abs_tol=_ROUNDING
             )
@@ -237,14 +248,23 @@ class DateInversion:
         return self._tests(date).keeps(date)
 
     def _kept(self, dates: np.ndarray) -> list[int]:
-        if not self._is_long:
+        if not self.is_long:
             return [date for date in dates.tolist() if self.keeps(date)]
         columns = dates - self.candidates[0]
         tests = self._tests(dates[self._at_estimate.gains[columns].argmax()])
         worst_first = dates[np.argsort(tests.gains[columns])].tolist()
         if tests.keeps(worst_first[0]):
             return worst_first
-        return worst_first[bisect_left(worst_first, True, lo=1, key=tests.keeps) :]
+        dropped, kept = 0, len(dates)
+        while kept - dropped > max(1, len(dates) * _UNDECIDED):
+            middle = (dropped + kept) // 2
+            if tests.keeps(worst_first[middle]):
+                kept = middle
+            else:
+                dropped = middle
+        if kept == len(dates) > dropped + 1 and not tests.keeps(worst_first[-1]):
+            return []
+        return worst_first[dropped + 1 :]
 
     def confidence_set(self, n_jobs: int | None) -> list[int]:
         """The breakpoints that are not rejected, in no order."""
