@@ -32,8 +32,9 @@ docs: $(VENV)/has-docs
 notebooks: $(VENV)/has-docs
 	$(BIN)/jupyter-execute notebooks/*.ipynb
 
+# With OUTPUT=FOLDER, the shipped tables stay as they are.
 tables: $(VENV)/has-plot
-	$(BIN)/python -m sm_breaks._build_tables --jobs $(JOBS) $(ONLY)
+	$(BIN)/python -m sm_breaks._build_tables --jobs $(JOBS) $(if $(OUTPUT),--output "$(OUTPUT)") $(ONLY)
 
 validate: $(VENV)/has-plot
 	$(BIN)/python -m validation --jobs $(JOBS) $(ONLY)

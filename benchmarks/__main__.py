@@ -10,6 +10,8 @@ import sys
 # Every program gets one core. This must come before NumPy is imported.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):
     os.environ[variable] = "1"
+# Times are of compiled kernels, but for the first summaries, which unset this.
+os.environ["SM_BREAKS_COMPILE"] = "always"
 
 from validation.pages import write_pages  # noqa: E402
 
