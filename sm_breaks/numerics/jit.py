@@ -241,13 +241,17 @@ class Kernel:
     def _reorders_arithmetic(self) -> bool:
         return any(member._options.get("fastmath") for member in self._call_graph)
 
-    def _allowance(self, arguments: list[Any]) -> float:
+    def _can_run_uncompiled(self, args: tuple[Any, ...]) -> bool:
+        suited = all(map(_suits_python, _flattened(args)))
+        return suited and not self._reorders_arithmetic
+
+    def _allowance(self, args: tuple[Any, ...]) -> float:
         """The CPU seconds that this call may take uncompiled."""
         setting = os.environ.get(COMPILE_SETTING) or "auto"
         _checks.choice(COMPILE_SETTING, setting, ("auto", "always", "never"))
         if setting != "auto":
             return math.inf if setting == "never" else 0.0
-        if self._reorders_arithmetic or not all(map(_suits_python, arguments)):
+        if not self._can_run_uncompiled(args):
             return 0.0
         if _Process.is_busy or (self._is_on_disk and _Process.numba_started):
             return 0.0
@@ -274,12 +278,11 @@ class Kernel:
             return self._compiled(*args)
         if self._options.get("no_cpython_wrapper"):
             return self._run_uncompiled(args, math.inf)
-        arguments = list(_flattened(args))
-        allowance = self._allowance(arguments)
+        allowance = self._allowance(args)
         if allowance > 0:
             originals = [
                 (array, array.copy())
-                for array in arguments
+                for array in _flattened(args)
                 if isinstance(array, np.ndarray) and array.flags.writeable
             ]
             try:

@@ -146,9 +146,9 @@ def test_division_by_zero_is_infinite_by_either_route(fresh):
 
 def test_kernels_whose_bits_could_differ_are_always_compiled(fresh):
     totals = np.zeros(3)
-    assert jit.kernel(count_up)._allowance([totals, 1]) > 0
-    assert jit.kernel(count_up, fastmath=True)._allowance([totals, 1]) == 0
-    assert jit.kernel(count_up)._allowance([totals.astype(np.float32), 1]) == 0
+    assert jit.kernel(count_up)._can_run_uncompiled((totals, 1))
+    assert not jit.kernel(count_up, fastmath=True)._can_run_uncompiled((totals, 1))
+    assert not jit.kernel(count_up)._can_run_uncompiled((totals.astype("f4"), 1))
 
 
 def test_a_mistyped_setting_is_refused(fresh, monkeypatch):
