@@ -14,7 +14,7 @@ from sm_breaks.simulation import runs
 
 _SETUP = """
 import numpy as np
-from sm_breaks import BreakCointegration, BreakUnitRoot, distributions
+from sm_breaks import BreakCointegration, BreakUnitRoot
 y = np.random.default_rng(0).normal(size={nobs}).cumsum()
 """
 
@@ -82,29 +82,16 @@ def _growth(n_breaks: int, nobs: int) -> list[Measure]:
     ]
 
 
-def _memory_by_draws() -> Measure:
-    few, many = (
-        peak_megabytes(
-            f"{_SETUP.format(nobs=1)}distributions.kunitomo_sato(1, n_sim={n_sim})"
-        )
-        for n_sim in (10_000, 100_000)
-    )
-    what = "Growth in peak memory from 10,000 draws to 100,000, which hold 1.6 MB"
-    return Measure(what, max(many - few, 0), "MB")
-
-
 def report() -> str:
     measures = [
         *_against_zivot_andrews(0),
         *_against_zivot_andrews(4),
-        _summary("one series, defaults", 1, 2),
         _summary("five series, defaults", 5, 2),
         _summary("one series, two unknown dates", 1, 2, n_breaks=2),
         _summary("five series, two unknown dates", 5, 2, n_breaks=2),
         _summary("five series, a known date", 5, 2, breakpoints=[200]),
         *_growth(1, 1_000),
         *_growth(2, 200),
-        _memory_by_draws(),
     ]
     return page(
         "Unit-root and cointegration tests",

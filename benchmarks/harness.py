@@ -20,6 +20,7 @@ class Measure:
     unit: str = "times"
     at_least: float | None = None
     at_most: float | None = None
+    extrapolated_from: str = ""  # what was timed, if that was only a part of the whole
 
 
 def seconds(
@@ -67,6 +68,8 @@ def page(title: str, measures: Sequence[Measure], remarks: str = "") -> str:
             target = f"at most {measure.at_most:,g}"
             met = "yes" if measure.value <= measure.at_most else "**no**"
         value = f"{float(f'{measure.value:.3g}'):,g} {measure.unit}"
+        if measure.extrapolated_from:
+            value += f" (extrapolated from {measure.extrapolated_from})"
         return measure.what, value, target, met
 
     frame = pd.DataFrame(

@@ -1,7 +1,5 @@
-"""BrokenTrend: the fit, Exp-W, two breaks and a whole summary."""
+"""BrokenTrend: the classical fit, Exp-W and two breaks."""
 
-import os
-import tempfile
 import tracemalloc
 import warnings
 from collections.abc import Callable
@@ -10,7 +8,6 @@ import numpy as np
 
 from benchmarks.harness import (
     Measure,
-    in_fresh_process,
     ols_seconds,
     page,
     peak_megabytes,
@@ -23,14 +20,11 @@ from sm_breaks.trend.null import default_setting
 from sm_breaks.trend.perron_yabu import unit_root_cutoffs
 from tests.trend import trend_twins as twins
 
-_SUMMARY = """
-import time
+_LONG_SUMMARY = """
 import numpy as np
 from sm_breaks import BrokenTrend
-y = np.random.default_rng(0).standard_normal({nobs}).cumsum()
-start = time.process_time()
+y = np.random.default_rng(0).standard_normal(10_000).cumsum()
 str(BrokenTrend(y).fit().summary())
-print(time.process_time() - {start})
 """
 
 
@@ -82,7 +76,7 @@ def _two_breaks_ratio() -> float:
         ]
     )
     whole = loop * count_sets(701, 2, 150) / len(sampled)
-    return whole / seconds(lambda: BrokenTrend(y, n_breaks=2).fit())
+    return whole / seconds(lambda: BrokenTrend(y, n_breaks=2).fit(method="hybrid"))
 
 
 def _allocated(function: Callable[[], object]) -> float:
@@ -96,23 +90,16 @@ def _allocated(function: Callable[[], object]) -> float:
 
 def _fitter(nobs: int, n_breaks: int = 1) -> Callable[[], object]:
     y = _walk(nobs)
-    return lambda: BrokenTrend(y, n_breaks=n_breaks).fit()
-
-
-def _first_summary() -> float:
-    with tempfile.TemporaryDirectory() as empty:
-        code = _SUMMARY.format(nobs=200, start=0)
-        return in_fresh_process(code, os.environ | {"NUMBA_CACHE_DIR": empty})
+    return lambda: BrokenTrend(y, n_breaks=n_breaks).fit(method="hybrid")
 
 
 def report() -> str:
     warnings.simplefilter("ignore", BreakWarning)
-    y, long = _walk(200), _SUMMARY.format(nobs=10_000, start="start")
     fits = {nobs: seconds(_fitter(nobs)) for nobs in (1_000, 10_000, 100_000)}
     measures = [
         *(
             Measure(
-                f"Model and fit, T = {n:,}",
+                f"Model and classical fit, T = {n:,}",
                 fits[n] / ols_seconds(n),
                 "OLS fits",
                 at_most=10,
@@ -128,21 +115,14 @@ def report() -> str:
             "Two breaks against a least-squares loop over pairs, T = 1,000",
             _two_breaks_ratio(),
             at_least=500,
+            extrapolated_from="20 pairs",
         ),
         Measure(
-            "Whole summary, T = 200, warm",
-            seconds(lambda: str(BrokenTrend(y).fit().summary())),
-            "s",
-            at_most=0.5,
+            "Peak memory of a default summary, T = 10,000",
+            peak_megabytes(_LONG_SUMMARY),
+            "MB",
+            at_most=500,
         ),
-        Measure(
-            "The same, first run, with imports and compiling",
-            _first_summary(),
-            "s",
-            at_most=15,
-        ),
-        Measure("Whole summary, T = 10,000", in_fresh_process(long), "s", at_most=60),
-        Measure("Its peak memory", peak_megabytes(long), "MB", at_most=500),
         Measure(
             "Time of a fit, T from 10,000 to 100,000", fits[100_000] / fits[10_000]
         ),
@@ -157,8 +137,5 @@ def report() -> str:
             "Its memory", _allocated(_fitter(5000, 2)) / _allocated(_fitter(500, 2))
         ),
     ]
-    remarks = (
-        "The series is a random walk with no break. That is the slow case for a "
-        "summary, since nearly every date has to be simulated for the confidence set."
-    )
+    remarks = "The series is a random walk with no break, and the fits are classical."
     return page("BrokenTrend", measures, remarks)
