@@ -11,6 +11,8 @@ from sm_breaks import _checks
 from sm_breaks._caution import Caution
 from sm_breaks.base.analysis import USUAL_ALPHA, BreakAnalysis, kept
 from sm_breaks.data.dateset import DateSet
+from sm_breaks.data.seasons import candidate_periods
+from sm_breaks.noise.screening import cleaned, screen
 from sm_breaks.numerics.date_grid import DateGrid, KnownDates
 from sm_breaks.numerics.exact import is_exact, latest_exact
 from sm_breaks.numerics.lags import LagRule
@@ -59,6 +61,10 @@ class SeriesAnalysis(BreakAnalysis[UnitRootModel, Options, Estimate]):
     @abstractmethod
     def estimate_with_noise(self) -> Estimate:
         """The estimate of a series that is not exactly a broken trend."""
+
+    @abstractmethod
+    def pvalue_of(self, values: np.ndarray) -> float:
+        """The headline p-value of an adjusted copy of the series."""
 
     @abstractmethod
     def verdict_cautions(self, rejects: bool) -> list[Caution]:
@@ -160,7 +166,27 @@ class SeriesAnalysis(BreakAnalysis[UnitRootModel, Options, Estimate]):
     def test_cautions(self) -> list[Caution]:
         if self.estimate.is_exact:
             return []
-        return self.verdict_cautions(self.headline_test.pvalue <= USUAL_ALPHA)
+        rejects = self.headline_test.pvalue <= USUAL_ALPHA
+        return [*self._screening_cautions(rejects), *self.verdict_cautions(rejects)]
+
+    def _screening_cautions(self, rejects: bool) -> list[Caution]:
+        # A spike looks like a quick return to the trend, so it can only favour
+        # stationarity. Seasons can mislead either way.
+        is_stationary = rejects != (self.headline == "kpss")
+        spikes = is_stationary and cautions.has_large_step(self.residuals)
+        if not spikes and not candidate_periods(self.sample.index):
+            return []
+        found = screen(self.sample, outliers="auto" if spikes else [])
+        if not found.periods and not found.outliers:
+            return []
+        adjusted = cleaned(self.sample, found)
+        if is_exact(self._residuals_of(adjusted), self.sample.endog):
+            return cautions.screened(self.sample, found, None, rejects)
+        pvalue = self.pvalue_of((adjusted - adjusted[0]) / np.ptp(adjusted))
+        return cautions.screened(self.sample, found, pvalue, rejects)
+
+    def _residuals_of(self, series: np.ndarray) -> np.ndarray:
+        return TrendFit.of(series, self.model.kind, tuple(self.breakpoints)).residuals
 
 
 class UnitRootAnalysis(SeriesAnalysis):
@@ -212,6 +238,9 @@ class UnitRootAnalysis(SeriesAnalysis):
     def critical_value(self, alpha: float) -> float:
         return float(self._null.ppf(alpha))
 
+    def pvalue_of(self, values: np.ndarray) -> float:
+        return float(self._null.cdf(self.search.minimum(values[:, None])[0]))
+
     def find_test(self, name: str) -> HypothesisTest:
         may_break = self.model.n_breaks and name in (MDF_GLS, "perron")
         return hypothesis_test(
@@ -232,10 +261,15 @@ class UnitRootAnalysis(SeriesAnalysis):
             found += cautions.far_start(self.residuals)
         if self.search.test != MDF_GLS and rejects:
             found += cautions.unconfirmed(self._second_opinion(), self.headline)
+        if rejects:
+            found += cautions.changing_variance(self.values, self.headline_test)
         return found
 
     def _second_opinion(self) -> float | None:
-        """The p-value of the default MDF-GLS for as many breaks, if a table has it."""
+        """The p-value of the default MDF-GLS for as many breaks, if a table has it.
+
+        Where it rejects at this test's own dates, that bound saves the search.
+        """
         if not isinstance(self.dates, DateGrid):
             return None
         search = replace(
@@ -248,4 +282,8 @@ class UnitRootAnalysis(SeriesAnalysis):
         distribution = from_table(search, Simulation())
         if distribution is None:
             return None
-        return float(distribution.cdf(search.minimum(self.values[:, None])[0]))
+        for dates in (KnownDates(tuple(self.breakpoints)), search.dates):
+            statistic = replace(search, dates=dates).minimum(self.values[:, None])[0]
+            if (pvalue := float(distribution.cdf(statistic))) <= USUAL_ALPHA:
+                break
+        return pvalue

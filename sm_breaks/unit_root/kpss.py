@@ -87,6 +87,10 @@ class StationaryNoise:
         if self.sizes:
             columns = trend_columns(self.kind, self.breakpoints, self.nobs)
             values += (columns[:, -len(self.sizes) :] @ self.sizes)[:, None]
+        return self.statistics(values)
+
+    def statistics(self, values: np.ndarray) -> np.ndarray:
+        """Of each column of ``values``, at its own best dates."""
         dates, _ = best_dates(values, self.kind, self.dates)
         return kpss(residuals_at(values, self.kind, dates), self.rule)[0]
 

@@ -8,7 +8,7 @@ import numpy as np
 from sm_breaks import _checks
 from sm_breaks._caution import Caution
 from sm_breaks.base.analysis import USUAL_ALPHA
-from sm_breaks.simulation.distribution import from_draws
+from sm_breaks.simulation.distribution import NullDistribution, from_draws
 from sm_breaks.simulation.hypothesis import HypothesisTest, hypothesis_test
 from sm_breaks.simulation.settings import default_draws
 from sm_breaks.unit_root import cautions
@@ -66,20 +66,24 @@ class KPSSAnalysis(SeriesAnalysis):
     def find_test_names(self) -> list[str]:
         return ["kpss", "kpss_ar1"]
 
-    def find_test(self, name: str) -> HypothesisTest:
-        sampler, source = self._white_noise, f"simulation for T = {self.nobs}"
-        if name == "kpss_ar1":
-            sampler = replace(sampler, root=self.root)
-            source += f" with AR(1) noise of root {self.root:g}"
+    def _distribution(self, root: float) -> NullDistribution:
         draws = self.options.simulation.draws(
-            sampler,
+            replace(self._white_noise, root=root),
             default_draws(self.nobs + self.dates.size, _DRAWS),
             operations=self._operations,
             remedy=_REMEDY,
         )
+        noise = f" with AR(1) noise of root {root:g}" if root else ""
+        return from_draws(draws, f"simulation for T = {self.nobs}{noise}")
+
+    def pvalue_of(self, values: np.ndarray) -> float:
+        statistic = self._white_noise.statistics(values[:, None])[0]
+        return float(self._distribution(0.0).sf(statistic))
+
+    def find_test(self, name: str) -> HypothesisTest:
         return hypothesis_test(
             self.estimate.statistic,
-            from_draws(draws, source),
+            self._distribution(self.root if name == "kpss_ar1" else 0.0),
             null=self.stationarity,
             alternative="a unit root",
         )

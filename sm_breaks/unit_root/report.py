@@ -28,8 +28,9 @@ _DOUBTS = {
     "low_power": "the residuals are as persistent as a random walk's",
     "quick_reversion": "the series returns to its trend quickly",
     "pegged": "the series is constant for a long spell",
-    "outlier": "outliers may be the cause",
-    "seasonal": "the series is seasonal",
+    "outlier": "the verdict does not survive the removal of spikes",
+    "seasonal": "the verdict does not survive seasonal adjustment",
+    "changing_variance": "a changing variance may be the cause",
 }
 
 _REVERSAL = "shocks that partly reverse (a negative moving average)"

@@ -72,6 +72,8 @@ class Terms:
 
     def times(self, sums: np.ndarray) -> np.ndarray:
         """X'y, of shape (sets, q, draws), from the `tail_sums` of y."""
+        if (self.shapes.max(axis=1) == 1).all():  # plain impulses, steps and ramps
+            return sums[self.shapes.argmax(axis=1), self.dates]
         out = np.zeros((*self.dates.shape, sums.shape[-1]))
         for term, part in zip(*np.nonzero(self.shapes), strict=True):
             out[:, term] += self.shapes[term, part] * sums[part, self.dates[:, term]]

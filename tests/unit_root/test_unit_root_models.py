@@ -141,6 +141,31 @@ def test_a_rejection_that_a_changed_drift_explains_is_doubted():
     assert "unconfirmed" not in codes(ZivotAndrews(STEP).fit())
 
 
+def test_a_rejection_that_rests_on_a_dip_is_doubted():
+    series = pd.Series(NOISE.cumsum() - 40 * (TIME == 90), QUARTERS)
+    with pytest.warns(BreakWarning, match="spikes at 2012Q3"):
+        res = ZivotAndrews(series, lags=0).fit(n_sim=199)
+    assert res.pvalue < 0.05
+    assert "removal of spikes" in res.conclusion
+
+
+@pytest.mark.parametrize("model", [MDFGLS, BreakKPSS])
+def test_seasons_are_named(model):
+    walk = pd.Series(NOISE.cumsum(), QUARTERS)
+    res = fit(model, walk + 20 * (TIME % 4 == 0), lags=0)
+    (caution,) = (c for c in res.cautions if c.code == "seasonal")
+    assert "period 4" in caution.text
+    assert caution.undermines
+    assert "seasonal" not in codes(fit(model, walk, lags=0))
+
+
+def test_a_changing_variance_is_named():
+    assert "changing_variance" in codes(
+        fit(MDFGLS, NOISE * (1 + 4 * (TIME < 60)), lags=0)
+    )
+    assert "changing_variance" not in codes(fit(MDFGLS, NOISE, lags=0))
+
+
 def test_kpss_doubts_both_verdicts_on_persistent_series():
     rng, seen = np.random.default_rng(1), set()
     for _ in range(12):
