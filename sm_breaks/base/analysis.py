@@ -5,7 +5,6 @@ studies all read it through the results, and reports and plots only lay it out.
 """
 
 import copy
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -16,6 +15,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.regression.linear_model import OLSResults, RegressionModel
+from statsmodels.tools.tools import pinv_extended
 
 from sm_breaks import _checks
 from sm_breaks._caution import Caution
@@ -273,6 +273,12 @@ class BreakRegressionAnalysis(
 ):
     """An analysis that dates breaks, and fits a regression at those dates."""
 
+    @kept
+    def searched_breakpoints(self) -> list[int]:
+        """Those that were estimated: none if the model was given its dates."""
+        known = getattr(self.model, "breakpoints", None)
+        return [] if known is not None and len(known) else self.breakpoints
+
     def change_frame(
         self, names: Sequence[str], before: np.ndarray, after: np.ndarray
     ) -> pd.DataFrame:
@@ -310,16 +316,16 @@ def labelled(
 
 
 def fit_scaled(model: RegressionModel) -> np.ndarray:
-    """``model.fit()`` on columns of unit length, so that units cannot cost rank."""
+    """``model.fit()`` on columns of unit length, so that units cannot cost rank.
+
+    It leaves on the model what ``fit`` does, and returns the coefficients. It does not
+    warn of a redundant column, which the families name in a caution of their own.
+    """
     design = model.wexog
     norms = np.sqrt(np.einsum("ij,ij->j", design, design))
     norms[norms == 0] = 1
-    model.wexog = design / norms
-    with warnings.catch_warnings():
-        # The families name a redundant column in a caution of their own.
-        warnings.filterwarnings("ignore", "The design matrix is rank-deficient")
-        params = model.fit()._results.params / norms
-    model.wexog, model.wexog_singular_values = design, None
-    model.pinv_wexog /= norms[:, None]
-    model.normalized_cov_params /= np.outer(norms, norms)
-    return params
+    inverse, singular_values = pinv_extended(design / norms)
+    model.rank = np.linalg.matrix_rank(np.diag(singular_values))
+    model.pinv_wexog = inverse / norms[:, None]
+    model.normalized_cov_params = inverse @ inverse.T / np.outer(norms, norms)
+    return inverse @ model.wendog / norms

@@ -6,21 +6,17 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
-from statsmodels.regression.linear_model import (
-    OLS,
-    OLSResults,
-    RegressionResultsWrapper,
-)
+from statsmodels.regression.linear_model import OLS, OLSResults
 
-from sm_breaks import _restore
-from sm_breaks.base import saved
 from sm_breaks.base.analysis import (
     BreakRegressionAnalysis,
     RegressionAnalysis,
     fit_scaled,
     with_coefficients,
 )
+from sm_breaks.base.inherited import InheritedInference
 from sm_breaks.base.results import BreakFindings, Findings
+from sm_breaks.base.wrapper import BreakResultsWrapper
 from sm_breaks.numerics.coefficients import Coefficients
 
 if TYPE_CHECKING:
@@ -32,7 +28,8 @@ BreakRegressionT = TypeVar("BreakRegressionT", bound=BreakRegressionAnalysis)
 # What stays readable after remove_data, besides coefficients and covariance.
 _FIT_STATISTICS = (
     "nobs", "scale", "ssr", "ess", "centered_tss", "uncentered_tss", "rsquared",
-    "rsquared_adj", "mse_resid", "llf", "aic", "bic",
+    "rsquared_adj", "mse_resid", "mse_model", "mse_total", "llf", "aic", "bic",
+    "fvalue", "f_pvalue", "eigenvals", "_parameter_counts",
 )  # fmt: skip
 
 
@@ -47,7 +44,7 @@ def _without_rows(endog_name: str, names: list[str]) -> OLS:
     return model
 
 
-class RegressionFindings(Findings[RegressionT], OLSResults):
+class RegressionFindings(Findings[RegressionT], InheritedInference):
     """The base of results that behave as any fitted regression.
 
     ``model`` is the analysis' inner regression on the full design, and
@@ -64,11 +61,13 @@ class RegressionFindings(Findings[RegressionT], OLSResults):
             model = _without_rows(parts["fit"]["endog_name"], coefficients.names)
             results = cls(model, coefficients.params, parts["fit"]["normalized"])
             results._cache.update(fittedvalues=None, resid=None, wresid=None)
+            results._cache.update(parts["fit"]["statistics"])
             model.endog = model.exog = model.wendog = model.wexog = None
         results._analysis = analysis
         if fit is not None:
             vars(results).update(fit["degrees"])
-            results._cache.update(fit["statistics"])
+            rank = fit["statistics"]["nobs"] - results.df_resid
+            results.k_constant = fit.get("k_constant", int(rank > results.df_model))
         results._use_covariance(coefficients)
         return results
 
@@ -84,7 +83,9 @@ class RegressionFindings(Findings[RegressionT], OLSResults):
     ) -> "Self":
         """The same fit with one of statsmodels' covariances for the coefficients.
 
-        The dates, the break tests and the confidence sets stay as they are.
+        The dates, the break tests and the confidence sets stay as they are. A row that
+        the fit passes through, such as a level shift in differences, has no residual
+        to measure its variance by: it gets that of the others, with a warning.
         """
         if kwargs.pop("use_self", False):  # statsmodels' constructor asks for this
             OLSResults.get_robustcov_results(
@@ -94,31 +95,56 @@ class RegressionFindings(Findings[RegressionT], OLSResults):
         if cov_type.lower() == "hac" and "maxlags" not in kwargs:
             raise ValueError("cov_type='HAC' needs a number of lags, as in maxlags=4.")
         analysis = self._analysis
-        robust = analysis.least_squares.get_robustcov_results(cov_type, use_t, **kwargs)
+        use_t = self.use_t if use_t is None else use_t
+        sandwich = self._sandwich(cov_type, use_t, **kwargs)
+        robust = sandwich.fit
+        description = robust.cov_kwds["description"].rstrip(".")
         coefficients = replace(
             analysis.coefficients,
             covariance=robust.cov_params(),
             cov_type=robust.cov_type,
-            description=robust.cov_kwds["description"],
+            description=f"{description}. {sandwich.doubt}".strip(),
             use_t=robust.use_t,
             df=getattr(robust, "df_resid_inference", robust.df_resid),
         )
         other = self._around(with_coefficients(analysis, coefficients), {})
-        other.cov_kwds = robust.cov_kwds
+        other.cov_kwds = robust.cov_kwds | other.cov_kwds
         return other._as_returned()
 
-    def get_influence(self) -> Any:
-        """Influence and outlier measures, of the whitened regression under GLS.
+    def predict(
+        self, exog: Any = None, transform: bool = True, *args: Any, **kwargs: Any
+    ) -> Any:
+        """The fit, or that at the rows ``exog`` of the whole design."""
+        if exog is None:
+            _ = self.specification  # says so if the data are gone
+        return super().predict(exog, transform, *args, **kwargs)
 
-        In differences, the first row and the one after a level break have a
-        coefficient to themselves: their leverage is one and their measures undefined.
-        """
-        if isinstance(self.model, OLS):
-            return super().get_influence()
-        data = self.model.data
-        design = pd.DataFrame(self.model.wexog, data.row_labels, data.xnames)
-        whitened = OLS(pd.Series(self.model.wendog, data.row_labels), design)
-        return whitened.fit().get_influence()
+    def get_prediction(
+        self,
+        exog: Any = None,
+        transform: bool = True,
+        weights: Any = None,
+        row_labels: Any = None,
+        **kwargs: Any,
+    ) -> Any:
+        """`predict`, with intervals."""
+        self._check("get_prediction")
+        return super().get_prediction(exog, transform, weights, row_labels, **kwargs)
+
+    def summary2(
+        self,
+        yname: str | None = None,
+        xname: Any = None,
+        title: str | None = None,
+        alpha: float = 0.05,
+        float_format: str = "%.4f",
+    ) -> Any:
+        """statsmodels' table of the regression alone, over the conclusion."""
+        model = type(self.specification).__name__
+        summary = super().summary2(yname, xname, title or model, alpha, float_format)
+        for note in (self.conclusion, *(caution.text for caution in self.cautions)):
+            summary.add_text(note)
+        return summary
 
     def _details(self) -> dict[str, Any]:
         names = self.model.exog_names
@@ -132,12 +158,16 @@ class RegressionFindings(Findings[RegressionT], OLSResults):
         return cast("Self", BreakResultsWrapper(self))
 
     def _parts(self) -> dict[str, Any]:
+        names = _FIT_STATISTICS
+        if not self._analysis.has_data:  # an older file may lack some
+            names = tuple(name for name in names if name in self._cache)
         with np.errstate(all="ignore"):
-            statistics = {name: getattr(self, name) for name in _FIT_STATISTICS}
+            statistics = {name: getattr(self, name) for name in names}
         fit = {
             "endog_name": self.model.endog_names,
             "normalized": self.normalized_cov_params,
             "degrees": {"df_model": self.df_model, "df_resid": self.df_resid},
+            "k_constant": self.k_constant,
             "statistics": statistics,
         }
         return super()._parts() | {"fit": fit}
@@ -148,34 +178,6 @@ class BreakRegressionResults(
 ):
     """The base of regressions at break dates."""
 
-
-class BreakResultsWrapper(RegressionResultsWrapper):
-    """Labels the arrays of the results inside, as statsmodels' wrappers do."""
-
-    # Written out, since statsmodels binds these two to one class's methods.
-    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Confidence intervals for the coefficients."""
-        return self.model.data.wrap_output(self._results.conf_int(alpha), "columns")
-
-    def cov_params(self, *args: Any, **kwargs: Any) -> Any:
-        """The covariance of the coefficients, or of combinations of them."""
-        covariance = self._results.cov_params(*args, **kwargs)
-        if np.shape(covariance) != (len(self._results.params),) * 2:
-            return covariance
-        return self.model.data.wrap_output(covariance, "cov")
-
-    def __getattribute__(self, name: str) -> Any:
-        if name in ("resid", "fittedvalues", "wresid") and self.index is None:
-            return None
-        return super().__getattribute__(name)
-
-    def save(self, fname: Any, remove_data: bool = False) -> None:
-        """Save to a path or an open binary file; `sm_breaks.load` reads it back."""
-        self._results.save(fname, remove_data)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        state = self._results._state() | {"wrapped": True}
-        return _restore, (saved.public_name(self._results), state)
-
-    def __repr__(self) -> str:
-        return repr(self._results)
+    @property
+    def _searched(self) -> set[int]:
+        return set(self._analysis.searched_breakpoints)

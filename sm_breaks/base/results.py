@@ -3,18 +3,21 @@
 import copy
 import os
 import pickle
+import sys
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NoReturn, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 from statsmodels.base.model import Results
+from statsmodels.base.wrapper import ResultsWrapper
 
 from sm_breaks import _checks, _restore
 from sm_breaks._caution import Caution
+from sm_breaks._files import whole_file
 from sm_breaks.base import saved
 from sm_breaks.base.analysis import (
     USUAL_ALPHA,
@@ -28,12 +31,13 @@ from sm_breaks.data.index import label_text
 from sm_breaks.data.plain import to_json_data
 from sm_breaks.report.summary import BreakSummary, Report
 from sm_breaks.simulation.hypothesis import HypothesisTest
-from sm_breaks.simulation.runs import whole_file
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
 BreakAnalysisT = TypeVar("BreakAnalysisT", bound=BreakAnalysis)
+
+_OF_REGRESSIONS = ("bse", "tvalues", "pvalues", "conf_int", "resid", "fittedvalues")
 
 
 class _UnknownTestError(KeyError, ValueError):
@@ -91,7 +95,16 @@ class Snapshot:
     report: Report
 
 
-class Findings(Generic[AnalysisT]):
+class _SeesThroughWrapper(type):
+    """Makes a wrapped result an instance of the class that ``fit`` says it returns."""
+
+    def __instancecheck__(cls, instance: object) -> bool:
+        if isinstance(instance, ResultsWrapper):
+            instance = vars(instance).get("_results", instance)
+        return super().__instancecheck__(instance)
+
+
+class Findings(Generic[AnalysisT], metaclass=_SeesThroughWrapper):
     """The part of a result that depends on neither breaks nor its statsmodels base.
 
     A family names its ``_analysis_type`` and hands that analysis to its report. Its
@@ -305,6 +318,19 @@ class Findings(Generic[AnalysisT]):
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (saved.public_name(self), self._state())
 
+    # Unlike saving, copying keeps a user's subclass and a formula's own functions.
+    def __copy__(self) -> "Self":
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        if "_cache" in vars(self):
+            vars(other)["_cache"] = dict(vars(self)["_cache"])
+        return other
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Self":
+        other = memo[id(self)] = object.__new__(type(self))
+        vars(other).update(copy.deepcopy(vars(self), memo))
+        return other
+
     def _repr_html_(self) -> str:
         return self.summary().as_html()
 
@@ -345,16 +371,49 @@ class BreakFindings(Findings[BreakAnalysisT]):
         return f"<{type(self).__name__}: break after {dates}>"
 
 
-class PlainResults(Findings[AnalysisT], Results):
-    """The base of results that are not one regression. Subclasses define ``nobs``."""
+class _NoPredictionError(ValueError, NotImplementedError):
+    """Bad input like any other, and the error that statsmodels would have raised."""
+
+
+class PlainResults(Findings[AnalysisT], Results, ResultsWrapper):
+    """The base of results that are not one regression. Subclasses define ``nobs``.
+
+    It wraps nothing. But stargazer turns other classes away without a word, and as a
+    `ResultsWrapper` it is asked for coefficients and can say why it has none.
+    """
+
+    __getattribute__, __dir__ = object.__getattribute__, object.__dir__
 
     def __init__(self, analysis: AnalysisT) -> None:
         Results.__init__(self, analysis.model if analysis.has_data else None, None)
-        self._analysis = analysis
+        self._analysis, self.k_constant = analysis, 0
 
     @classmethod
     def _around(cls, analysis: AnalysisT, parts: Mapping[str, Any]) -> "Self":
         return cls(analysis)
+
+    def _not_a_regression(self, lacking: str) -> str:
+        return (
+            f"{type(self).__name__} holds tests, not a regression, so it has no "
+            f"{lacking}. For a table use sm_breaks.side_by_side or tests.to_frame(); "
+            "for coefficients and forecasts fit BrokenTrend or BaiPerron."
+        )
+
+    def predict(
+        self, exog: Any = None, transform: bool = True, *args: Any, **kwargs: Any
+    ) -> NoReturn:
+        """Refused: a test predicts nothing."""
+        raise _NoPredictionError(self._not_a_regression("predictions"))
+
+    if not TYPE_CHECKING:  # which would then accept any name
+
+        def __getattr__(self, name: str) -> NoReturn:
+            if name not in _OF_REGRESSIONS:
+                return object.__getattribute__(self, name)  # raises as Python does
+            caller = sys._getframe(1).f_globals.get("__name__", "")
+            # stargazer would swallow an AttributeError, and then fail obscurely.
+            error = ValueError if caller.startswith("stargazer") else AttributeError
+            raise error(self._not_a_regression(name))
 
 
 class BreakResults(BreakFindings[BreakAnalysisT], PlainResults[BreakAnalysisT]):

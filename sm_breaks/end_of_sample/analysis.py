@@ -12,7 +12,11 @@ from sm_breaks._caution import Caution
 from sm_breaks.base.analysis import BreakRegressionAnalysis, kept, labelled
 from sm_breaks.data.dateset import DateSet, date_set
 from sm_breaks.end_of_sample import cautions, dating, intervals, stability, uncertainty
-from sm_breaks.end_of_sample.andrews import andrews_test
+from sm_breaks.end_of_sample.andrews import (
+    UNWEIGHTED,
+    andrews_test,
+    stronger_unweighted_test,
+)
 from sm_breaks.numerics.coefficients import Coefficients
 from sm_breaks.simulation.hypothesis import HypothesisTest
 from sm_breaks.simulation.settings import Simulation
@@ -25,7 +29,7 @@ SUBSAMPLING = "subsampling"
 
 @dataclass(frozen=True)
 class ShiftOptions:
-    """``fit`` has no options."""
+    published: bool = False
 
 
 @dataclass(frozen=True)
@@ -99,16 +103,24 @@ class ShiftAnalysis(
         _, mean_df = uncertainty.mean_variance(self.sample.endog[:count])
         return ShiftEstimate([count], mean_df)
 
+    @cached_property
+    def _window_tests(self) -> dict[str, HypothesisTest]:
+        constant = np.ones((self.sample.nobs, 1))
+        arguments = (self.standardised[0], constant, self.window, "the mean")
+        andrews, ours = andrews_test(*arguments), None
+        if not self.options.published:
+            ours = stronger_unweighted_test(andrews, *arguments)
+        return {UNWEIGHTED: ours, "andrews": andrews} if ours else {"andrews": andrews}
+
     def find_test_names(self) -> list[str]:
-        return ["andrews"]
+        return list(self._window_tests)
 
     def find_test(self, name: str) -> HypothesisTest:
-        constant = np.ones((self.sample.nobs, 1))
-        return andrews_test(self.standardised[0], constant, self.window, "the mean")
+        return self._window_tests[name]
 
     @kept
     def stability_tests(self) -> dict[str, HypothesisTest]:
-        return stability.stability_tests(self.stable)
+        return stability.stability_tests(self.stable, self.options.published)
 
     @kept
     def date_pvalues(self) -> pd.Series:
@@ -187,9 +199,14 @@ class ShiftAnalysis(
     def shift_intervals(self) -> ShiftIntervals:
         return ShiftIntervals()
 
+    @property
+    def least_pvalue(self) -> float:
+        """The runs of the stable period cannot show that anything is rarer."""
+        return 1 / (self.n_runs + 2)
+
     @kept
     def shift_pvalue(self) -> float:
-        return uncertainty.pvalue_of_zero(self._find_shift_interval)
+        return uncertainty.pvalue_of_zero(self._find_shift_interval, self.least_pvalue)
 
     def conf_int(self, alpha: float) -> np.ndarray:
         found = self.coefficients

@@ -15,24 +15,19 @@ from sm_breaks.simulation.hypothesis import LEVELS, HypothesisTest
 UNWEIGHTED = "unweighted"
 
 
-def _exceedances(statistic: float, stable: np.ndarray) -> int:
-    return int(np.count_nonzero(stable >= statistic * (1 - 1e-9)))
-
-
 def andrews_test(
-    response: np.ndarray, design: np.ndarray, window: int, subject: str
+    response: np.ndarray,
+    design: np.ndarray,
+    window: int,
+    subject: str,
+    weighted: bool = True,
 ) -> HypothesisTest:
     """The test on checked arrays; ``subject`` is what may have changed."""
-    statistic, stable = instability.run_statistics(response, design, window)
-    count = _exceedances(statistic, stable)
+    statistic, stable = instability.run_statistics(response, design, window, weighted)
+    count = int(np.count_nonzero(stable >= statistic * (1 - 1e-9)))
     source = f"subsampling, {len(stable):,} runs of the stable period"
-    # Andrews' weights come from the whole sample. A huge change inside the window
-    # teaches them to ignore the very rows that changed, and the power falls to zero.
-    if count and instability.window_dominates(response, design, window):
-        plain = instability.run_statistics(response, design, window, weighted=False)
-        if _exceedances(*plain) < count:
-            (statistic, stable), count = plain, _exceedances(*plain)
-            source += f", {UNWEIGHTED}"
+    if not weighted:
+        source += f", {UNWEIGHTED}"
     critical = np.quantile(stable, 1 - np.array(LEVELS) - 1e-12, method="inverted_cdf")
     rows = "observation" if window == 1 else f"{window} observations"
     return HypothesisTest(
@@ -44,6 +39,26 @@ def andrews_test(
         source=source,
         pvalue_is_bound=not count,
     )
+
+
+def stronger_unweighted_test(
+    andrews: HypothesisTest,
+    response: np.ndarray,
+    design: np.ndarray,
+    window: int,
+    subject: str,
+) -> HypothesisTest | None:
+    """Our fallback, where a change is so large that it hides from Andrews' test.
+
+    His weights come from the whole sample. A huge change inside the window teaches
+    them to ignore the very rows that changed, and the power falls to zero.
+    """
+    if andrews.pvalue_is_bound:
+        return None
+    if not instability.window_dominates(response, design, window):
+        return None
+    plain = andrews_test(response, design, window, subject, weighted=False)
+    return plain if plain.pvalue < andrews.pvalue else None
 
 
 def _rows_in_time_order(labels: pd.Index | None) -> np.ndarray | slice:
@@ -84,7 +99,9 @@ def _unit_size(values: np.ndarray) -> np.ndarray:
     return values / np.where(size > 0, size, 1.0)
 
 
-def end_of_sample_test(ols_results: RegressionResults, window: int) -> HypothesisTest:
+def end_of_sample_test(
+    ols_results: RegressionResults, window: int, *, published: bool = False
+) -> HypothesisTest:
     """Test whether a regression changed in its last few observations.
 
     The statistic of Andrews (2003) measures how well the regressors explain the
@@ -100,6 +117,8 @@ def end_of_sample_test(ols_results: RegressionResults, window: int) -> Hypothesi
         labelled with dates or years are put in time order; others are taken as given.
     window : int
         How many rows at the end may have changed: best at most a tenth of the rest.
+    published : bool
+        True gives Andrews' statistic always, without the fallback of the notes.
 
     Returns
     -------
@@ -113,8 +132,8 @@ def end_of_sample_test(ols_results: RegressionResults, window: int) -> Hypothesi
     -----
     The statistic weights a run by the inverse covariance of all runs, which a very
     large change can distort until it hides itself. Where the window more than
-    doubles the sum of squared residuals, the unweighted statistic is reported if its
-    p-value is smaller, and ``source`` says so.
+    doubles the sum of squared residuals, our unweighted statistic is reported if its
+    p-value is smaller, and ``source`` then ends in "unweighted".
 
     References
     ----------
@@ -133,6 +152,7 @@ def end_of_sample_test(ols_results: RegressionResults, window: int) -> Hypothesi
     >>> end_of_sample_test(okun, window=4).pvalue < 0.05
     True
     """
+    published = _checks.flag("published", published)
     response, design = _arrays(ols_results)
     basis = instability.basis_of(design)
     rank = basis.shape[1]
@@ -150,4 +170,8 @@ def end_of_sample_test(ols_results: RegressionResults, window: int) -> Hypothesi
     for caution in length_cautions(window, len(response)):
         if caution.undermines:
             _checks.warn(caution.text)
-    return andrews_test(response, design, window, "the regression")
+    arguments = (response, design, window, "the regression")
+    andrews = andrews_test(*arguments)
+    if published:
+        return andrews
+    return stronger_unweighted_test(andrews, *arguments) or andrews

@@ -105,10 +105,11 @@ def _of_stability(analysis: "ShiftAnalysis") -> list[Caution]:
 
 def of_tests(analysis: "ShiftAnalysis") -> list[Caution]:
     found = _of_stability(analysis)
-    if analysis.headline_test.source.endswith(UNWEIGHTED):
+    if analysis.headline == UNWEIGHTED:
         text = (
             "The change is so large that it distorts the weights of Andrews' "
-            "statistic, so the unweighted statistic is shown."
+            "statistic, so the conclusion rests on an unweighted one. For Andrews' "
+            "test alone, fit with published=True."
         )
         found.append(Caution("unweighted", text, undermines=False))
     if not analysis.accepted(USUAL_ALPHA).any():

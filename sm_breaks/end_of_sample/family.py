@@ -1,11 +1,12 @@
 """The registry record of shifts at the end of a sample."""
 
 from sm_breaks._registry import Command, Family, ModelRecord
-from sm_breaks._registry.flags import COUNT, WORK, Option, one_of
+from sm_breaks._registry.flags import COUNT, WORK, Option, one_of, switch
 
 _END_OF_SAMPLE = [
     Option("--window", "model", "the last rows, where the shift may start", **COUNT),
     Option("--start", "model", "or the first date of that window", metavar="DATE"),
+    Option("--published", "fit", "Andrews' test alone, as published", **switch(True)),
     Option(
         "--set-method",
         "set.method",

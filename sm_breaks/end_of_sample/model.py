@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from sm_breaks import _checks
 from sm_breaks.base.formula import INTERCEPT
 from sm_breaks.base.model import BreakModel, refuse_unknown
 from sm_breaks.data.sample import read_sample
@@ -107,12 +108,19 @@ class EndOfSampleShift(BreakModel):
         """The label of the window's first row."""
         return self._sample.index[-self.window]
 
-    def fit(self, **kwargs: Any) -> EndOfSampleShiftResults:
+    def fit(self, *, published: bool = False, **kwargs: Any) -> EndOfSampleShiftResults:
         """Find the date in the window that minimises the sum of squared residuals.
+
+        Parameters
+        ----------
+        published : bool
+            True gives Andrews' test alone. By default our unweighted test takes over
+            where a shift is so large that it distorts the weights of his.
 
         Returns
         -------
         EndOfSampleShiftResults
         """
         refuse_unknown(EndOfSampleShift.fit, kwargs)
-        return EndOfSampleShiftResults._fit(ShiftAnalysis(self, ShiftOptions()))
+        options = ShiftOptions(_checks.flag("published", published))
+        return EndOfSampleShiftResults._fit(ShiftAnalysis(self, options))

@@ -11,6 +11,7 @@ from sm_breaks.report.tables import number, percent, rounded
 from sm_breaks.simulation.hypothesis import pvalue_phrase, pvalue_text
 
 _MOST_DATES_LISTED = 24
+_LABELS = {"andrews": "Window: Andrews", "unweighted": "Window: unweighted"}
 _DOUBTS = {
     "unstable_history": "the stable period seems to have breaks of its own",
     "persistent": "the series is too persistent for the test",
@@ -35,7 +36,7 @@ def conclusion(analysis: ShiftAnalysis, alpha: float) -> str:
         text = f"A shift in the window is found {evidence}. The best fit is {shift}."
     elif lower > 0 or upper < 0:
         text = (
-            f"Andrews' test of the window as a whole finds no shift {evidence}. Yet "
+            f"The test of the window as a whole finds no shift {evidence}. Yet "
             f"the interval for the best fit, {shift}, leaves out zero."
         )
     else:
@@ -56,9 +57,11 @@ def _coefficients_table(analysis: ShiftAnalysis, alpha: float) -> Table:
     found = analysis.coefficients
     if not analysis.is_subsampled:
         return tables.coefficients_table(found, alpha)
-    columns = (found.params, found.bse, analysis.pvalues, analysis.conf_int(alpha))
+    old, shift = analysis.pvalues
+    pvalues = [pvalue_text(old), pvalue_text(shift, shift == analysis.least_pvalue)]
+    columns = (found.params, found.bse, pvalues, analysis.conf_int(alpha))
     rows = [
-        [name, number(value), number(error), pvalue_text(pvalue), *map(number, ends)]
+        [name, number(value), number(error), pvalue, *map(number, ends)]
         for name, value, error, pvalue, ends in zip(found.names, *columns, strict=True)
     ]
     return Table(["", "coef", "std err", "p-value", *tables.bounds(alpha)], rows)
@@ -106,7 +109,7 @@ def _notes(analysis: ShiftAnalysis, alpha: float) -> list[str]:
 def shift_report(analysis: ShiftAnalysis, alpha: float) -> Report:
     sample, window = analysis.sample, analysis.window
     old, new = analysis.regimes["const"]
-    tests = {"Andrews: shift in the window": analysis.headline_test} | {
+    tests = {_LABELS[name]: test for name, test in analysis.tests.items()} | {
         f"Stable period: {stability.LABELS[name]}": test
         for name, test in analysis.stability_tests.items()
     }

@@ -31,7 +31,8 @@ class EndOfSampleShiftResults(BreakRegressionResults[ShiftAnalysis]):
         the new regime, so it holds even for one observation. Like ``t_test``, it
         takes the date as known; `conf_int` and `pvalues` do not.
     tests : mapping
-        "andrews", the test of no shift in the window.
+        "andrews", the test of no shift in the window. Where a shift is so large that it
+        hides from that test, our "unweighted" comes first and is the headline.
     break_dates, breakpoints
         The least-squares date. There always is one, whatever the test says.
     """
@@ -117,8 +118,17 @@ class EndOfSampleShiftResults(BreakRegressionResults[ShiftAnalysis]):
 
     @property
     def pvalues(self) -> np.ndarray:
-        """The least ``alpha`` at which each interval of `conf_int` leaves out zero."""
+        """The least ``alpha`` at which each interval of `conf_int` leaves out zero.
+
+        The shift's is never below about one over the length of the stable period; at
+        that value it is a bound.
+        """
         return self._analysis.pvalues
+
+    @property
+    def f_pvalue(self) -> float:
+        """The shift's entry of `pvalues`, since the shift is all that F tests."""
+        return float(self.pvalues[1])
 
     @property
     def regimes(self) -> pd.DataFrame:

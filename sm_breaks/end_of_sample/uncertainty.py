@@ -15,7 +15,7 @@ from sm_breaks.numerics.long_run import autocorrelation
 _FEWEST_WAVES = 2
 # Overlapping runs carry half as much information again as disjoint ones.
 _OVERLAP_GAIN = 1.5
-_SMALLEST_PVALUE, _BISECTIONS = 1e-12, 16
+_BISECTIONS = 14  # about three digits
 
 
 def t_quantile(df: float, alpha: float) -> float:
@@ -55,9 +55,14 @@ def shift_interval(
     return (shifts[plausible] - margins).min(), (shifts[plausible] + margins).max()
 
 
-def pvalue_of_zero(interval: Callable[[float], tuple[float, float]]) -> float:
-    """The least alpha at which ``interval(alpha)`` leaves out zero, by bisection."""
-    inside, outside = np.log(_SMALLEST_PVALUE), 0.0
+def pvalue_of_zero(
+    interval: Callable[[float], tuple[float, float]], least: float
+) -> float:
+    """The first alpha from ``least`` on whose ``interval`` leaves out zero."""
+    lower, upper = interval(least)
+    if not lower <= 0 <= upper:
+        return least
+    inside, outside = np.log(least), 0.0
     for _ in range(_BISECTIONS):
         middle = (inside + outside) / 2
         lower, upper = interval(np.exp(middle))

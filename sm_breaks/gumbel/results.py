@@ -41,6 +41,17 @@ class GumbelGLSResults(RegressionFindings[GumbelAnalysis]):
         super()._use_covariance(coefficients)
         self.scale = coefficients.params[1] ** 2
 
+    def _check(self, tool: str) -> None:
+        super()._check(tool)
+        _checks.warn(
+            f"{tool} assumes ordinary residuals, and those of order statistics are "
+            "neither independent nor normal. Use conf_int and return_level for "
+            "intervals, tests for the fit, and plot(kind='stabilized') for outliers."
+        )
+
+    def _doubt_about(self, tool: str) -> str:
+        return ""
+
     def get_robustcov_results(self, *args: Any, **kwargs: Any) -> NoReturn:
         """Refused: sandwich covariances do not hold for order statistics."""
         raise ValueError(

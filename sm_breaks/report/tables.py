@@ -98,9 +98,8 @@ def bounds(alpha: float) -> list[str]:
 def coefficients_table(found: Coefficients, alpha: float) -> Table:
     """The usual table of estimates, standard errors and intervals."""
     letter = "t" if found.use_t else "z"
-    names = getattr(found, "names", None) or found.model.exog_names  # type: ignore[attr-defined]
     columns = (found.params, found.bse, found.tvalues, found.pvalues)
-    lines = zip(names, *columns, found.conf_int(alpha), strict=True)
+    lines = zip(found.names, *columns, found.conf_int(alpha), strict=True)
     rows = [
         [
             name,

@@ -8,6 +8,7 @@ import end_of_sample_twins as twins
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib import pyplot
@@ -78,15 +79,41 @@ def test_one_new_observation_has_the_uncertainty_of_one():
 
 def test_pvalues_agree_with_the_intervals():
     res = fit(NOISE + 0.1 + 1.0 * (T >= 114))
+    assert res.pvalues["level_1"] > 0.01
     for name, pvalue in res.pvalues.items():
         assert res.conf_int(0.98 * pvalue).loc[name].prod() < 0
         assert res.conf_int(1.02 * pvalue).loc[name].prod() > 0
 
 
+def test_the_shift_is_named_and_its_pvalue_is_a_bound():
+    res = fit(NOISE + 9.0 * (T >= 116))
+    assert f"a rise of {res.params['level_1']:.3g} after 2018Q4" in res.conclusion
+    assert "a fall of" in fit(-Y).conclusion
+    assert res.pvalues["level_1"] == res.f_pvalue == 1 / 106
+    row = next(r for r in str(res.summary()).splitlines() if r.startswith("level_1"))
+    assert "<0.010" in row
+
+
+def test_our_fallback_has_its_own_name_and_can_be_turned_off():
+    values = (NOISE + 100.0 * (T == 119)).to_numpy()
+    statistic, stable = twins.andrews(values, np.ones((120, 1)), 8)
+    res, published = fit(values), EndOfSampleShift(values, window=8).fit(published=True)
+    assert list(res.tests) == ["unweighted", "andrews"] and "unweighted" in codes(res)
+    assert res.break_test.pvalue < 0.01
+    assert dict(published.tests) == {"andrews": res.tests["andrews"]}
+    assert published.break_test.statistic == pytest.approx(statistic)
+    assert published.break_test.pvalue == (stable >= statistic).mean() > 0.01
+    ols = sm.OLS(values, np.ones(120)).fit()
+    for flag, results in ((False, res), (True, published)):
+        test = sm_breaks.end_of_sample_test(ols, 8, published=flag)
+        assert test.pvalue == results.break_test.pvalue
+
+
 def test_a_robust_covariance_gives_statsmodels_own_inference():
     res = fit()
     before = res.regimes
-    robust = res.get_robustcov_results("HC0", use_t=False)
+    with pytest.warns(BreakWarning, match="Too few observations decide level_1"):
+        robust = res.get_robustcov_results("HC0", use_t=False)
     assert_allclose(robust.conf_int()[1], robust.params + 1.959964 * robust.bse)
     assert robust.regimes["const_se"].iloc[0] == pytest.approx(robust.bse["const"])
     assert "HC0" in words(robust)
