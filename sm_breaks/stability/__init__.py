@@ -1,0 +1,1 @@
+"""Fluctuation tests of a finished sample, and monitoring of a growing one."""

@@ -1,0 +1,1 @@
+"""Watching new rows against a stable history."""
