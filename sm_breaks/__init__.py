@@ -14,6 +14,7 @@ if TYPE_CHECKING:  # for editors and type checkers; a test keeps it complete
     from sm_breaks import distributions
     from sm_breaks._caution import Caution
     from sm_breaks._checks import BreakWarning
+    from sm_breaks.base.paper import side_by_side
     from sm_breaks.base.results import load
     from sm_breaks.batch import fit_many
     from sm_breaks.cointegration.model import BreakCointegration, BreakUnitRoot
@@ -47,6 +48,7 @@ _HOMES = {
     "info_dict": "report.columns",
     "load": "base.results",
     "read_data": "data.files",
+    "side_by_side": "base.paper",
 } | {
     name: f"{folder}.{module}"
     for folder, family in _registry.families().items()

@@ -192,7 +192,7 @@ class InheritedInference(OLSResults):
         (criterion, weight), (ordinary, dates) = _CRITERIA[crit], self._parameter_counts
         return criterion(self.llf, self.nobs, ordinary + weight * dates + dk_params)
 
-    def _pair(self, restricted: Any, tool: str) -> tuple[OLSResults, OLSResults]:
+    def _pair(self, restricted: OLSResults, tool: str) -> tuple[OLSResults, OLSResults]:
         """Both designs under this fit's filter, so that their residuals compare."""
         self._check(tool)
         restricted = getattr(restricted, "_results", restricted)
@@ -218,12 +218,14 @@ class InheritedInference(OLSResults):
         larger.cov_type, larger.cov_kwds = self.cov_type, self.cov_kwds
         return larger, smaller
 
-    def compare_f_test(self, restricted: Any) -> Any:
+    def compare_f_test(self, restricted: OLSResults) -> Any:
         """As for OLS. Under GLS both fits use this one's filter."""
         larger, smaller = self._pair(restricted, "compare_f_test")
         return larger.compare_f_test(smaller)
 
-    def compare_lr_test(self, restricted: Any, large_sample: bool = False) -> Any:
+    def compare_lr_test(
+        self, restricted: OLSResults, large_sample: bool = False
+    ) -> Any:
         """As for OLS. Under GLS both fits use this one's filter."""
         larger, smaller = self._pair(restricted, "compare_lr_test")
         if large_sample:
@@ -231,7 +233,7 @@ class InheritedInference(OLSResults):
         return larger.compare_lr_test(smaller, large_sample)
 
     def compare_lm_test(
-        self, restricted: Any, demean: bool = True, use_lr: bool = False
+        self, restricted: OLSResults, demean: bool = True, use_lr: bool = False
     ) -> Any:
         """As for OLS. Under GLS both fits use this one's filter."""
         larger, smaller = self._pair(restricted, "compare_lm_test")

@@ -7,6 +7,7 @@ import sys
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, NoReturn, TypeVar, cast
 
@@ -18,7 +19,7 @@ from statsmodels.base.wrapper import ResultsWrapper
 from sm_breaks import _checks, _restore
 from sm_breaks._caution import Caution
 from sm_breaks._files import whole_file
-from sm_breaks.base import saved
+from sm_breaks.base import paper, saved
 from sm_breaks.base.analysis import (
     USUAL_ALPHA,
     Analysis,
@@ -27,8 +28,10 @@ from sm_breaks.base.analysis import (
     kept,
 )
 from sm_breaks.base.model import BreakModel
+from sm_breaks.data.dateset import DateSet
 from sm_breaks.data.index import label_text
 from sm_breaks.data.plain import to_json_data
+from sm_breaks.report.paper import Column
 from sm_breaks.report.summary import BreakSummary, Report
 from sm_breaks.simulation.hypothesis import HypothesisTest
 
@@ -198,10 +201,18 @@ class Findings(Generic[AnalysisT], metaclass=_SeesThroughWrapper):
         Summary
             Print it, or use ``as_html``, ``as_latex`` or ``as_csv``.
         """
-        report = self._full_report(_checks.level(alpha))
+        alpha = _checks.level(alpha)
+        report = self._full_report(alpha)
         if title is not None:
             report = replace(report, title=str(title))
-        return BreakSummary(report)
+        return BreakSummary(report, partial(self._paper_column, alpha), title)
+
+    def _shown_sets(self, alpha: float) -> tuple[DateSet, ...]:
+        return ()
+
+    def _paper_column(self, alpha: float) -> Column:
+        title = self._full_report(alpha).title
+        return paper.own_column(self, title, self._shown_sets(alpha))
 
     def _break_entries(self) -> dict[str, Any]:
         """Every ``to_dict`` has these keys, whether or not its model dates breaks."""
@@ -356,12 +367,15 @@ class BreakFindings(Findings[BreakAnalysisT]):
         """The number of breaks."""
         return len(self._analysis.breakpoints)
 
+    def _shown_sets(self, alpha: float) -> tuple[DateSet, ...]:
+        return self._analysis.shown_sets(alpha)
+
     def _break_entries(self) -> dict[str, Any]:
         return {
             "n_breaks": self.n_breaks,
             "break_dates": [label_text(label) for label in self.break_dates],
             "breakpoints": self.breakpoints,
-            "conf_set": self._analysis.shown_sets(USUAL_ALPHA),
+            "conf_set": self._shown_sets(USUAL_ALPHA),
         }
 
     def __repr__(self) -> str:

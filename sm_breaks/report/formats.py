@@ -99,6 +99,11 @@ def text(tables: Sequence[Table], conclusion: str, notes: Sequence[str]) -> str:
     return "\n".join(lines)
 
 
+def text_with_notes(table: Table, notes: Sequence[str]) -> str:
+    lines = [line for note in notes for line in _wrap(one_line(note))]
+    return "\n".join([text_table(table), *lines])
+
+
 def html_table(table: Table) -> str:
     numeric = _numeric_columns(table)
     lines = [

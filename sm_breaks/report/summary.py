@@ -1,14 +1,18 @@
 """One layout for every model's summary."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
+from sm_breaks import _checks
 from sm_breaks.report import formats
 from sm_breaks.report.formats import Table
+from sm_breaks.report.paper import Column, PaperTable
+
+_PAPER_OPTIONS = ("caption", "label", "tests", "rename", "decimals", "stars")
 
 
 @dataclass(frozen=True)
@@ -56,10 +60,16 @@ def _read(table: SimpleTable) -> Table:
 
 
 class BreakSummary(Summary):
-    """A statsmodels summary that is safe in text, HTML, LaTeX and CSV."""
+    """A statsmodels summary that is safe in text, HTML, LaTeX and CSV.
 
-    def __init__(self, report: Report) -> None:
+    ``column`` gives the same result as a paper would show it, under ``caption``.
+    """
+
+    def __init__(
+        self, report: Report, column: Callable[[], Column], caption: str | None = None
+    ) -> None:
         super().__init__()
+        self._column, self._caption = column, caption
         facts = [[f"{label}:", value] for label, value in report.facts]
         half = -(-len(facts) // 2)
         facts.append(["", ""])
@@ -83,13 +93,33 @@ class BreakSummary(Summary):
         """Plain text, 80 columns wide."""
         return formats.text(*self._parts())
 
-    def as_html(self) -> str:
-        """An HTML fragment."""
-        return formats.html(*self._parts())
+    def _paper_table(self, style: str, options: dict[str, Any]) -> PaperTable | None:
+        _checks.no_keywords(options, _PAPER_OPTIONS, "A table")
+        if _checks.choice("style", style, ("summary", "paper")) == "paper":
+            return PaperTable([self._column()], **{"caption": self._caption, **options})
+        if options:
+            raise ValueError(f"{next(iter(options))} needs style='paper'.")
+        return None
 
-    def as_latex(self) -> str:
-        """A LaTeX fragment that needs no package."""
-        return formats.latex(*self._parts())
+    def as_html(self, style: str = "summary", **options: Any) -> str:
+        """An HTML fragment. The arguments are those of `as_latex`."""
+        table = self._paper_table(style, options)
+        return table.as_html() if table else formats.html(*self._parts())
+
+    def as_latex(self, style: str = "summary", **options: Any) -> str:
+        """A LaTeX fragment.
+
+        Parameters
+        ----------
+        style : {"summary", "paper"}
+            The whole summary, which needs no package; or one table for a paper, which
+            needs booktabs.
+        **options
+            For "paper": ``caption``, ``label``, ``tests``, ``rename``, ``decimals``
+            and ``stars``, as in `sm_breaks.side_by_side`.
+        """
+        table = self._paper_table(style, options)
+        return table.as_latex() if table else formats.latex(*self._parts())
 
     def as_csv(self) -> str:
         """Comma-separated rows, in which no cell can run as a formula."""

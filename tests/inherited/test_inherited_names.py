@@ -261,7 +261,8 @@ def test_every_name_has_been_decided_on(model):
 def test_each_inherited_number_is_right_or_comes_with_advice(model):
     results = fitted(model)
     if not is_regression(results):
-        assert results.params is None or is_the_familys_own(results, "params")
+        params = {} if results.params is None else dict(results.params)
+        assert params == results.to_dict()["params"]
         return
     twin = Twin(results)
     _ = results.cautions  # so that the warnings below are the names' own
