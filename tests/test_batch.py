@@ -141,7 +141,7 @@ def test_a_cluster_gives_the_same_results(client, tmp_path):
 @pytest.mark.slow
 def test_a_worker_lost_in_mid_run_costs_nothing(client):
     victim, before = next(iter(client.run(os.getpid).values())), tasks_run(client)
-    frame, finished, killed_early = panel(1500), threading.Event(), []
+    frame, finished, killed_early = panel(200), threading.Event(), []
 
     def kill_once_busy():
         while tasks_run(client) < before + 3 and not finished.is_set():

@@ -3,13 +3,15 @@
 import base64
 import io
 import json
+from collections.abc import Callable
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from statsmodels.iolib.table import SimpleTable
 
 from sm_breaks import __version__
+from sm_breaks.base.results import BreakFindings, Findings
 from sm_breaks.base.saved import FORMAT_VERSION
 from sm_breaks.cli.messages import with_flags
 from sm_breaks.cli.parser import Request
@@ -18,6 +20,9 @@ from sm_breaks.data.plain import to_json_data
 from sm_breaks.report import formats, tables
 from sm_breaks.report.formats import Table
 from sm_breaks.simulation.hypothesis import pvalue_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _DOTS_PER_INCH = 150
 _PAGE = """\
@@ -60,35 +65,46 @@ def picture_kinds() -> set[str]:
     return set(FigureCanvasBase.get_supported_filetypes()) - {"pgf", "raw", "rgba"}
 
 
-def draw(request: Request, results: Any) -> Any:
+def _own(results: Findings, method: str) -> Callable[..., Any]:
+    """A method whose arguments differ between the families that have it."""
+    return getattr(results, method)
+
+
+def draw(request: Request, results: Findings) -> "Figure":
     import matplotlib
     from matplotlib import pyplot
 
     matplotlib.use("Agg")
-    figure = results.plot(request.option("alpha", 0.05), **request.given["plot"])
+    figure = _own(results, "plot")(
+        request.option("alpha", 0.05), **request.given["plot"]
+    )
     pyplot.close(figure)
     return figure
 
 
-def picture(figure: Any, kind: str) -> bytes:
+def picture(figure: "Figure", kind: str) -> bytes:
     content = io.BytesIO()
     figure.savefig(content, format=kind, dpi=_DOTS_PER_INCH)
     return content.getvalue()
 
 
-def _chosen_sets(request: Request, results: Any) -> Any:
+def _chosen_sets(request: Request, results: Findings) -> Any:
     keywords = dict(request.given["set"])
     if keywords.get("method") == "bootstrap":
         keywords["n_jobs"] = request.option("n_jobs")
-    return results.conf_set(request.option("alpha", 0.05), **keywords)
+    return _own(results, "conf_set")(request.option("alpha", 0.05), **keywords)
 
 
-def _return_levels(request: Request, results: Any) -> pd.DataFrame:
+def _return_levels(request: Request, results: Findings) -> pd.DataFrame:
     periods, alpha = request.option("return_periods"), request.option("alpha", 0.05)
-    return results.return_level(periods, alpha).rename_axis("period").reset_index()
+    return (
+        _own(results, "return_level")(periods, alpha)
+        .rename_axis("period")
+        .reset_index()
+    )
 
 
-def _as_data(request: Request, results: Any) -> dict[str, Any]:
+def _as_data(request: Request, results: Findings) -> dict[str, Any]:
     data = results.to_dict()
     if request.given["set"] or (request.option("alpha") and data["conf_set"]):
         data["conf_set"] = _chosen_sets(request, results)
@@ -97,10 +113,10 @@ def _as_data(request: Request, results: Any) -> dict[str, Any]:
     return data
 
 
-def _further_tables(request: Request, results: Any) -> list[SimpleTable]:
+def _further_tables(request: Request, results: Findings) -> list[SimpleTable]:
     """What the flags ask for beyond the summary."""
     level, further = tables.percent(1 - request.option("alpha", 0.05)), []
-    if request.given["set"] and results.n_breaks:
+    if request.given["set"] and isinstance(results, BreakFindings) and results.n_breaks:
         found = zip(results.break_dates, _chosen_sets(request, results), strict=True)
         rows = [[label_text(date), tables.set_text(dates)] for date, dates in found]
         header = ["Old regime ends", f"{level} confidence set"]
@@ -116,7 +132,9 @@ def _further_tables(request: Request, results: Any) -> list[SimpleTable]:
     return further
 
 
-def render_one(request: Request, results: Any, form: str, figure: Any) -> str:
+def render_one(
+    request: Request, results: Findings, form: str, figure: "Figure | None"
+) -> str:
     if form == "json":
         return _json(_as_data(request, results))
     summary = results.summary(request.option("alpha", 0.05))
@@ -163,7 +181,8 @@ def _batch_report(
             ]
         rows.append([row["series"], *found, mark or ""])
     header = ["Series", "Old regime ends", "statistic", "p-value"]
-    header += [*["adjusted"] * bool(adjust), "Rejects", "Note" * bool(remarks)]
+    header += ["adjusted"] if adjust else []
+    header += ["Rejects", "Note" if remarks else ""]
     fitted = int(table["error"].isna().sum())
     facts = [
         [

@@ -138,7 +138,7 @@ def _report(
     elif form == "html":
         _checks.warn("The page has no figure: pip install 'sm_breaks[plot]' for one.")
     text = output.render_one(request, results, form, figure)
-    if plot is not None:
+    if plot is not None and figure is not None:
         _save(plot, output.picture(figure, plot.suffix.lower()[1:]))
     return text, runner.exit_status(results) if hasattr(runner, "exit_status") else 0
 

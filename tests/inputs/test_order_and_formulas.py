@@ -167,3 +167,21 @@ def test_single_columns_and_arrays_of_other_libraries():
     assert both.endog_names == ["y", "x"] and both.index[0] == DATES[0]
     years = type(frame)({"year": [2001, 2000, 1999], "y": [1.0, 2.0, 4.0]})
     assert read_sample(years).endog.tolist() == [4, 2, 1]
+
+
+@pytest.mark.parametrize(
+    ("places", "unit"),
+    [
+        (np.r_[0:60, 60:340:7], "D"),
+        (np.r_[0:50, 60:110], "D"),
+        (np.r_[0:600:10, 600:4200:60], "s"),
+    ],
+)
+def test_a_change_of_spacing_is_no_silent_break(places, unit):
+    noise = np.random.default_rng(4).normal(size=len(places))
+    y = pd.Series(places + noise, DATES[0] + pd.to_timedelta(places, unit=unit))
+    results = BrokenTrend(y).fit()
+    codes = {caution.code for caution in results.cautions}
+    assert "uneven_spacing" in codes or (
+        "gap" in codes and results.break_test.pvalue > 0.05
+    )
