@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from itertools import accumulate
 
 import numpy as np
 
@@ -137,8 +136,8 @@ def _found_names(
         if upper < 0 or upper + 1 == first_data:
             continue
         # A merged cell has its text in the first of its columns.
-        cells: list[str] = list(grid.cells[upper, series])
-        over = accumulate(cells, lambda left, cell: cell or left)
+        over = grid.cells[upper, series]
+        over = over[np.maximum.accumulate(np.where(over != "", range(len(over)), 0))]
         pairs = list(zip(over, grid.cells[upper + 1, series], strict=True))
         if len(set(pairs)) == len(pairs) and all(map(all, pairs)):
             joined = dict(zip(series, map(", ".join, pairs), strict=True))
