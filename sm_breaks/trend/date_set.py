@@ -20,7 +20,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import stats
-from scipy.special import betainccinv
+from scipy.special import betaincinv
 
 from sm_breaks import _checks
 from sm_breaks.numerics.exact import is_exact
@@ -58,7 +58,7 @@ _SINGLE_PRECISION_GAIN = 1e3
 # In a long series a stretch takes the estimate's filter, and so its simulated noise,
 # if their long-run standard deviations agree to this share.
 _SAME_FILTER = 0.01
-_OPERATIONS_PER_PAIR = 400
+_OPERATIONS_PER_SHOCK = 2000
 _ROUNDING = 1e-12
 
 
@@ -230,7 +230,7 @@ class DateInversion:
         """Bonferroni's bound on the share of the SSR that another date can explain."""
         n_terms = len(TERMS[self.kind])
         spare = max(len(self.series) - len(self.stable) - 2 * n_terms, 1)
-        return betainccinv(n_terms / 2, spare / 2, level / len(self.candidates))
+        return 1 - betaincinv(spare / 2, n_terms / 2, level / len(self.candidates))
 
     def screened(self) -> np.ndarray:
         """The candidates that `share_bound` leaves, under the estimate's own filter."""
@@ -247,7 +247,13 @@ class DateInversion:
         """Whether the test of this date does not reject."""
         return self._tests(date).keeps(date)
 
-    def _kept(self, dates: np.ndarray) -> list[int]:
+    def stretches(self) -> list[np.ndarray]:
+        """The screened dates, in groups of neighbours."""
+        parts = np.array_split(self.screened(), _STRETCHES)
+        return [part for part in parts if len(part)]
+
+    def kept(self, dates: np.ndarray) -> list[int]:
+        """Those of a stretch that belong to the set."""
         if not self.is_long:
             return [date for date in dates.tolist() if self.keeps(date)]
         columns = dates - self.candidates[0]
@@ -268,12 +274,11 @@ class DateInversion:
 
     def confidence_set(self, n_jobs: int | None) -> list[int]:
         """The breakpoints that are not rejected, in no order."""
-        dates, nobs = self.screened(), len(self.series)
+        tasks = [(dates,) for dates in self.stretches()]
         _checks.within_work_limit(
-            float(nobs) * _OPERATIONS_PER_PAIR * 5 * self.n_sim,
-            f"A confidence set among {len(dates):,} plausible dates",
+            float(len(self.series)) * self.n_sim * _OPERATIONS_PER_SHOCK,
+            f"A confidence set from {self.n_sim:,} simulated samples",
             "Use a shorter sample or a larger alpha",
         )
-        tasks = [(part,) for part in np.array_split(dates, _STRETCHES) if len(part)]
-        found = in_parallel(self._kept, tasks, n_jobs=n_jobs, label="Testing each date")
+        found = in_parallel(self.kept, tasks, n_jobs=n_jobs, label="Testing each date")
         return [self.estimate, *(date for kept in found for date in kept)]
