@@ -114,6 +114,12 @@ OUTPUT = [
         "by default what the name of --output suggests, or else text",
         **one_of(*FORMATS),
     ),
+    Option(
+        "--style",
+        "own",
+        "paper: one table for a journal, in LaTeX or HTML",
+        **one_of("paper"),
+    ),
     Option("-o --output", "own", "write the report to this file", metavar="FILE"),
     Option("--plot", "own", "save the figure: .png, .pdf, .svg, ...", metavar="FILE"),
     Option("-q --quiet", "own", "no notes or progress bars", **switch(True)),

@@ -139,7 +139,8 @@ def render_one(
         return _json(_as_data(request, results))
     summary = results.summary(request.option("alpha", 0.05))
     summary.tables += _further_tables(request, results)
-    text = getattr(summary, f"as_{form}")()
+    style = {"style": request.option("style")} if request.option("style") else {}
+    text = getattr(summary, f"as_{form}")(**style)
     if form != "html":
         return text
     if figure is not None:

@@ -33,6 +33,7 @@ _OF_ONE_FIT = "--plot --plot-panel --plot-history --return-periods --set-method 
 _CONFLICTS = [
     ("--formula", "--column --exog --log --constant --all-columns --by"),
     ("--all-columns", f"--column {_OF_ONE_FIT}"),
+    ("--style", "--set-method --return-periods"),
     ("--by", f"--unstack --no-date {_OF_ONE_FIT}"),
 ]
 

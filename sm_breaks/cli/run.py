@@ -148,6 +148,8 @@ def run(request: Request) -> int:
     paths, quiet = _destinations(request), request.option("quiet")
     suffix = paths["output"].suffix.lower() if "output" in paths else ""
     form = request.option("format", _FORMAT_OF_SUFFIX.get(suffix, "text"))
+    if request.option("style") and (request.is_batch or form not in ("latex", "html")):
+        raise ValueError("--style is for one fit, with --format latex or html.")
     notes: list[str] = []
     with (
         _work_limit(request.option("max_work")),

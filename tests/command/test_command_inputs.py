@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sm_breaks import fit_many
+from sm_breaks import BrokenTrend, fit_many
 from sm_breaks.cli import main
+from sm_breaks.cli.examples import load_example
 
 pytestmark = pytest.mark.filterwarnings("ignore::sm_breaks.BreakWarning")
 rng, t = np.random.default_rng(0), np.arange(100) % 50
@@ -74,3 +75,11 @@ def test_a_long_name_that_is_listed_is_accepted(run):
     frame = ONE.rename(columns={"y": name})
     assert repr(name) in run(frame, "", 2)
     assert run(frame, f"-c '{name}'")["series"] == [name]
+
+
+def test_the_paper_style_is_the_librarys(capsys):
+    line = ["trend", "--example", "nile", "--style", "paper"]
+    assert main(line) == 2 and "--format latex" in capsys.readouterr().err
+    assert main([*line, "--format", "latex"]) == 0
+    summary = BrokenTrend(load_example("nile")).fit().summary()
+    assert capsys.readouterr().out.strip() == summary.as_latex(style="paper").strip()
