@@ -12,7 +12,8 @@ from benchmarks.regression import _has_strucchange
 from sm_breaks import BreakWarning, Monitor, StabilityTests
 from sm_breaks._checks import ignored_warnings
 
-_TYPES = "Rec-CUSUM OLS-CUSUM Rec-MOSUM OLS-MOSUM RE ME Score-CUSUM Score-MOSUM".split()
+_TYPES = [f"{a}-{b}" for a in ("Rec", "OLS", "Score") for b in ("CUSUM", "MOSUM")]
+_TYPES += ["RE", "ME"]
 _R = """
 suppressMessages(library(strucchange))
 given <- commandArgs(TRUE)
@@ -71,7 +72,10 @@ def _measures() -> list[Measure]:
     short = seconds(lambda: _every_test(10_000), patience=1)
     long = seconds(lambda: _every_test(100_000), warm=False)
     small, large = _megabytes(10_000), _megabytes(100_000)
-    early, late = _update_seconds(100), _update_seconds(100_000)
+    # Twice each, since a millisecond is easily disturbed.
+    early, late = np.min(
+        [[_update_seconds(rows) for rows in (100, 100_000)] for _ in range(2)], axis=0
+    )
     measures = [
         Measure("Every test and the summary, T = 10,000", 1000 * short, "ms"),
         Measure("Growth in time to T = 100,000", long / short, at_most=15),

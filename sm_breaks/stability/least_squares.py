@@ -103,7 +103,7 @@ def recursive_residuals(fit: Fit) -> tuple[np.ndarray, np.ndarray]:
             found.append(errors * np.sign(np.diag(root)))
             rows.append(np.arange(start, stop))
         stacked = np.vstack([factor, np.column_stack([exog, endog])])
-        factor = np.linalg.qr(stacked, mode="r")[: len(span)]
+        factor = np.asarray(np.linalg.qr(stacked, mode="r"))[: len(span)]
         start = stop
     return np.concatenate(rows), np.concatenate(found)
 

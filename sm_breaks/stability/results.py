@@ -1,6 +1,7 @@
 """The results of `StabilityTests`."""
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -53,15 +54,18 @@ class StabilityTestsResults(BreakResults[StabilityAnalysis]):
         and "cusum_squares" test it alone.
     break_dates, breakpoints
         If the headline rejects at 5%, the single break that fits best; else empty.
-    params : Series
-        The OLS coefficients of the whole sample.
     """
 
     _analysis_type = StabilityAnalysis
 
     def __init__(self, analysis: StabilityAnalysis) -> None:
         super().__init__(analysis)
-        self.params = analysis.estimate.params.copy()
+        del self.params  # statsmodels has set it to None
+
+    @cached_property
+    def params(self) -> pd.Series:
+        """The OLS coefficients of the whole sample."""
+        return self._analysis.estimate.params.copy()
 
     @property
     def nobs(self) -> int:

@@ -74,7 +74,7 @@ def report(analysis: MonitorAnalysis) -> Report:
         ("Threshold", tables.number(estimate.boundary.constant, 3)),
     ]
     tests = {
-        f"{name}, largest so far": analysis.headline_test,
+        "Detector, largest so far": analysis.headline_test,
         "Nyblom, on the history": analysis.test("history"),
     }
     params = [

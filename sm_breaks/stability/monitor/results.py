@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -16,7 +17,8 @@ from sm_breaks.stability.monitor.analysis import MonitorAnalysis, Revision
 from sm_breaks.stability.monitor.update import updated
 
 if TYPE_CHECKING:
-    from typing_extensions import Self
+    from functools import cached_property
+from typing_extensions import Self
 
 
 class MonitorResults(BreakResults[MonitorAnalysis]):
@@ -32,16 +34,19 @@ class MonitorResults(BreakResults[MonitorAnalysis]):
     break_dates, breakpoints
         After an alarm, the last row before the change; else empty. The 20 rows that
         follow the alarm can still move it.
-    params : Series
-        The history's coefficients, which never change.
     """
 
     _analysis_type = MonitorAnalysis
 
     def __init__(self, analysis: MonitorAnalysis) -> None:
         super().__init__(analysis)
-        estimate = analysis.estimate
-        self.params = pd.Series(estimate.detector.params, estimate.names, copy=True)
+        del self.params  # statsmodels has set it to None
+
+    @cached_property
+    def params(self) -> pd.Series:
+        """The history's coefficients, which never change."""
+        estimate = self._analysis.estimate
+        return pd.Series(estimate.detector.params, estimate.names, copy=True)
 
     def update(
         self, endog: Any, exog: Any = None, *, eval_env: Any = None
