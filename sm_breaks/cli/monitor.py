@@ -131,9 +131,7 @@ def _with_rows(
     endog, exog = data[[series]], data[regressors]
     if series != model.endog_names:
         endog = selection.logarithms(endog)
-    if len(regressors) < len(model.exog_names):
-        exog = exog.assign(const=1.0)
-    return results.update(endog, exog), [series, *regressors]
+    return results.update(endog, exog if regressors else None), [series, *regressors]
 
 
 def fit(

@@ -82,6 +82,12 @@ def test_rows_singly_saved_or_in_a_block_give_one_answer(detector):
     assert (first.nobs, first.alarm, len(first.path)) == (50, None, 0)
 
 
+def test_the_constant_may_be_left_out_of_new_rows():
+    y, x = twins.regression(1)
+    res = started(y[:50], x[:50])
+    assert res.update(y, x[["z", "x"]]).path.equals(res.update(y, x).path)
+
+
 def test_two_futures_of_one_result_stay_apart():
     y = twins.regression(1)[0]
     start = started(y[:50]).update(y[50:55])

@@ -30,8 +30,10 @@ def _regressors(
     exog: Any, sample: Sample, count: int
 ) -> tuple[np.ndarray, pd.Index | None]:
     names = sample.exog_names
+    columns = zip(names, sample.exog.T, strict=True)
+    constants = {name: values[0] for name, values in columns if np.ptp(values) == 0}
     if exog is None:
-        if np.ptp(sample.exog, axis=0).any():
+        if len(constants) < len(names):
             raise ValueError(
                 f"The model has regressors ({', '.join(names)}), so pass their values "
                 "for the new rows as exog."
@@ -42,6 +44,9 @@ def _regressors(
     index = exog.index if isinstance(exog, pd.Series | pd.DataFrame) else None
     if isinstance(exog, pd.DataFrame):
         exog = exog.rename(columns=str)
+        if not all(name.isdigit() for name in exog):
+            # statsmodels' add_constant adds nothing to a single row.
+            exog = exog.assign(**{k: v for k, v in constants.items() if k not in exog})
         absent = [name for name in names if name not in exog]
         if absent and not all(name.isdigit() for name in exog):
             raise ValueError(

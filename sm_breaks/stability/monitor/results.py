@@ -64,7 +64,7 @@ class MonitorResults(BreakResults[MonitorAnalysis]):
             New values of the series. For a model from a formula, a DataFrame with the
             formula's columns.
         exog : array_like, optional
-            Their regressors, with the same columns as in the history.
+            Their regressors, with the history's columns. A frame may omit the constant.
         eval_env : int or dict, optional
             Where a formula's functions are looked up; by default, where this is called.
 
