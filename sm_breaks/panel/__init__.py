@@ -1,0 +1,1 @@
+"""Breaks that are common to the units of a panel."""
