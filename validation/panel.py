@@ -175,16 +175,16 @@ def report() -> str:
     return f"""
 ## Common breaks in panels
 
-Rates are for 5% tests and 95% sets from the default call, with {_FLIPS} flips or shuffles.
-Regressors are AR(0.5) about a level for each unit. The factor is AR(0.5), and enters the
-regressors and the errors with loadings N(1, 0.25). `python -m validation panel` writes
-this page.
+Rates are for 5% tests and 95% sets from the default call, with {_FLIPS} flips or
+shuffles. Regressors are AR(0.5) about a level for each unit. The factor is AR(0.5), and
+enters the regressors and the errors with loadings N(1, 0.25). `python -m validation
+panel` writes this page.
 
 ### A break in a slope
 
-Size is from {SIZE_DRAWS} samples (standard error 0.009). The other columns are from {DRAWS}
-samples in which the first slope rises by 0.4 after 40% of the periods (standard error
-0.018 at 0.95). "Second break" is how often the next test then rejects, wrongly.
+Size is from {SIZE_DRAWS} samples (standard error 0.009). The other columns are from
+{DRAWS} samples in which the first slope rises by 0.4 after 40% of the periods (standard
+error 0.018 at 0.95). "Second break" is how often the next test then rejects, wrongly.
 
 {markdown(pd.DataFrame(slopes))}
 
@@ -203,8 +203,9 @@ From {2 * DRAWS} samples each (standard error 0.013 at 0.05).
 
 ### A break in the units' own means
 
-Size is from {2 * DRAWS} samples. In {FEW_DRAWS} more, each unit's mean shifts by a draw from
-N(0, 1). The last two rows are the cases of the cautions "cross_dependence" and "integrated".
+Size is from {2 * DRAWS} samples. In {FEW_DRAWS} more, each unit's mean shifts by a draw
+from N(0, 1). The last two rows are the cases of the cautions "cross_dependence" and
+"integrated".
 
 {markdown(pd.DataFrame(means).drop(columns="Regressors"))}
 """

@@ -206,18 +206,15 @@ class PanelAnalysis(
         return candidates((), self.panel.periods, self.shortest), sampler.path
 
     @cached_property
-    def slope_dates(self) -> Dates:
-        return self.search.by_slopes(self.fit.dates)
-
-    @cached_property
     def disputed(self) -> dict[int, int]:
         """For each date that the pooled coefficients reject, the one they prefer."""
         if self.model.breakpoints or self.default_set_method != "sign_flip":
             return {}
         dates, seed = self.fit.dates, self.options.simulation.seed
+        preferred = self.search.by_slopes(dates)
         return {
             date: other
-            for j, (date, other) in enumerate(zip(dates, self.slope_dates, strict=True))
+            for j, (date, other) in enumerate(zip(dates, preferred, strict=True))
             if date != other
             and flips.date_pvalue(self.panel, dates, j, USUAL_ALPHA, seed)
             <= USUAL_ALPHA
@@ -247,24 +244,15 @@ class PanelAnalysis(
             for j, date in enumerate(self.breakpoints)
         ]
 
-    def _set(self, number: int, alpha: float, method: str) -> list[int]:
+    def _set(self, number: int, alpha: float, method: str) -> np.ndarray:
         if method == "known":
-            return []
+            return np.zeros(0, int)
         if method == "bai":
-            return list(intervals.bai_interval(self.panel, self.fit, number, alpha))
+            return intervals.bai_interval(self.panel, self.fit, number, alpha)
         if method == "likelihood_ratio":
-            return list(
-                intervals.likelihood_ratio_set(self.search, self.fit, number, alpha)
-            )
-        return flips.accepted_dates(
-            self.panel,
-            self.fit.dates,
-            number,
-            self.slope_dates[number],
-            self.shortest,
-            alpha,
-            self.options.simulation.seed,
-        )
+            return intervals.likelihood_ratio_set(self.search, self.fit, number, alpha)
+        seed = self.options.simulation.seed
+        return intervals.sign_flip_set(self.search, self.fit, number, alpha, seed)
 
     @property
     def names(self) -> list[str]:
@@ -316,7 +304,7 @@ class PanelAnalysis(
         panel, fit, cov_type = self.panel, self.fit, self.cov_type
         if fit.df_resid < 1:
             raise ValueError(
-                f"{len(fit.dates)} break(s) leave this panel no degrees of freedom. Use "
+                f"{len(fit.dates)} break(s) leave no degrees of freedom. Use "
                 "fewer breaks, more periods for each unit, or factors=False."
             )
         if panel.q:

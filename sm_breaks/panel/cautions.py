@@ -102,7 +102,11 @@ def dependence(panel: Panel, fit: WithinFit, has_factors: bool) -> list[Caution]
             "to see whether units moved against one another, and test the period means "
             "with BaiPerron."
         )
-    elif fit.params.size and units_move_together(fit.scores):
+    elif units_move_together(fit.scores) or (
+        not has_factors
+        and units_move_together(fit.residuals[:, None])
+        and units_move_together(fit.design)
+    ):
         remedy = (
             "The averages do not capture it all; try cov_type='driscoll_kraay'."
             if has_factors

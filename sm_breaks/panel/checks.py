@@ -34,8 +34,8 @@ def shortest_regime(panel: Panel, trim: int | float) -> int:
     least, asked = least_periods(panel), _checks.shortest_regime(trim, panel.periods)
     if asked < least and isinstance(trim, int):
         raise ValueError(
-            f"trim={trim} is too small: each unit has {least - 1} coefficient(s) of its "
-            f"own in every regime. The smallest trim that works is {least}."
+            f"trim={trim} is too small: each unit has {least - 1} coefficient(s) of "
+            f"its own in every regime. The smallest trim that works is {least}."
         )
     if 2 * asked > panel.periods:
         raise ValueError(
@@ -105,10 +105,10 @@ def check_regressors(panel: Panel, sample: Sample, effects: str | None) -> None:
             )
         if lag := _lag_of_endog(panel, j):
             raise ValueError(
-                f"The regressor {name!r} is the lagged dependent variable ({sample.name} "
-                f"{lag} period(s) earlier). Its fixed-effects bias depends on the length "
-                "of a regime, and would pass for a break. Leave it out: the default "
-                "test allows for serial correlation."
+                f"The regressor {name!r} is the lagged dependent variable (lag {lag} "
+                f"of {sample.name}). Its fixed-effects bias depends on the length of a "
+                "regime, and would pass for a break. Leave it out: the default test "
+                "allows for serial correlation."
             )
     slopes = np.linalg.solve(moments[:-1, :-1], moments[:-1, -1])
     residuals = swept[:, -1] - slopes @ swept[:, :-1]

@@ -150,7 +150,7 @@ def _complete(
         infinite = column.isin([np.inf, -np.inf]).to_numpy(bool)
         if infinite.any():
             raise ValueError(
-                f"{str(name)!r} is infinite for {place(index[int(infinite.argmax())])}. "
+                f"{str(name)!r} is infinite for {place(index[infinite][0])}. "
                 "Correct it; a logarithm of zero is a usual cause."
             )
         keep &= ~absent

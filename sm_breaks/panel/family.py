@@ -67,7 +67,7 @@ FAMILY = Family(
                 runner="panel",
             ),
             # Each column is a unit.
-            example=lambda model, data: model(data),
+            example=lambda model, data: model(data.assign(total=data.sum(axis=1))),
         ),
     ],
 )

@@ -7,12 +7,9 @@ of the scores' sums. Nothing is refitted.
 """
 
 from dataclasses import dataclass
-from itertools import count as count_from
-from itertools import takewhile
 
 import numpy as np
 
-from sm_breaks.panel.search import with_date, without
 from sm_breaks.panel.within import (
     MOMENT_TOLERANCE,
     Dates,
@@ -27,9 +24,8 @@ _SIGNS_AT_ONCE = 2_000_000
 # Rounded, so that signs that are all alike tie with the data.
 _DECIMALS = 10
 _MOST_DRAWS = 20_000
-# The walk away from a date ends after this many dates in a row with a p-value below
-# this share of alpha. The statistic grows with the distance, so later ones fail too.
-_CLEAR_REJECTIONS, _CLEAR_SHARE = 3, 0.02
+# A date's test takes enough flips for about this many to lie beyond its critical value.
+_TAIL_DRAWS = 100
 
 
 def fewest_units(restrictions: int) -> int:
@@ -106,7 +102,7 @@ def date_pvalue(
     has the sign that favours the move. The statistic is the largest such fall. Its
     first term has mean zero under the null, and is the one whose signs are flipped,
     so the test holds for a break of any size. A p-value that Hoeffding's inequality
-    puts far below ``alpha`` is returned as that bound, with no draws.
+    puts below ``alpha`` is returned as that bound, with no draws.
     """
     fit = fit_within(panel, dates)
     start, date, stop = [0, *dates, panel.periods][number : number + 3]
@@ -127,38 +123,9 @@ def date_pvalue(
         return 1.0
     spread = np.maximum(np.sum(scores**2, axis=1), 1e-100)
     bound = float(np.exp(-((fall + cost) ** 2) / (8 * spread)).sum())
-    if bound < _CLEAR_SHARE * alpha:
+    if bound < alpha:
         return bound
-    draws = min(round(2 / (_CLEAR_SHARE * alpha)), _MOST_DRAWS) - 1
+    draws = min(round(_TAIL_DRAWS / alpha), _MOST_DRAWS) - 1
     sums = flipped_sums(scores, np.random.default_rng(seed), draws)
     falls = np.max(2 * sums - cost[:, None], axis=0)
     return float(1 + np.sum(falls >= fall * (1 - 1e-9))) / (draws + 1)
-
-
-def accepted_dates(
-    panel: Panel,
-    dates: Dates,
-    number: int,
-    also_from: int,
-    shortest: int,
-    alpha: float,
-    seed: int,
-) -> list[int]:
-    """The dates for one break that `date_pvalue` does not reject, the others held.
-
-    They are sought on both sides of the estimate and of ``also_from``.
-    """
-    start, date, stop = [0, *dates, panel.periods][number : number + 3]
-    allowed, clear = range(start + shortest, stop - shortest + 1), _CLEAR_SHARE * alpha
-    pvalues: dict[int, float] = {}
-    for origin in (date, also_from):
-        for step in (-1, 1):
-            rejections = 0
-            for tried in takewhile(allowed.__contains__, count_from(origin, step)):
-                if tried not in pvalues:
-                    moved = with_date(without(dates, number), tried)
-                    pvalues[tried] = date_pvalue(panel, moved, number, alpha, seed)
-                rejections = rejections + 1 if pvalues[tried] < clear else 0
-                if rejections == _CLEAR_REJECTIONS:
-                    break
-    return sorted(tried for tried, pvalue in pvalues.items() if pvalue > alpha)

@@ -1,4 +1,4 @@
-"""Date sets that rest on a limit distribution, as breakpoints."""
+"""Confidence sets for one break date, as breakpoints."""
 
 import math
 
@@ -10,9 +10,13 @@ from sm_breaks.numerics.long_run import (
     autocorrelation,
     quadratic_spectral,
 )
+from sm_breaks.panel.flips import date_pvalue
 from sm_breaks.panel.means import unit_shifts
-from sm_breaks.panel.search import Search
+from sm_breaks.panel.search import Search, with_date, without
 from sm_breaks.panel.within import Panel, WithinFit
+
+# The share of alpha that is spent on ruling out distant dates.
+_SCREENING_SHARE = 0.02
 
 
 def bai_interval(panel: Panel, fit: WithinFit, number: int, alpha: float) -> np.ndarray:
@@ -64,3 +68,20 @@ def likelihood_ratio_set(
     variance *= panel.nobs / fit.df_resid
     critical = -2 * math.log(1 - math.sqrt(1 - alpha))
     return tried[loss - loss.min() <= critical * variance / signal]
+
+
+def sign_flip_set(
+    search: Search, fit: WithinFit, number: int, alpha: float, seed: int
+) -> np.ndarray:
+    """The dates that `date_pvalue` does not reject, with the other breaks held.
+
+    Far from the truth the fitted change is diluted, and that test is weak. Such dates
+    are ruled out first by the likelihood ratio, which also saves most of the fits.
+    """
+    tried = likelihood_ratio_set(search, fit, number, _SCREENING_SHARE * alpha)
+    others, level = without(fit.dates, number), (1 - _SCREENING_SHARE) * alpha
+    pvalues = [
+        date_pvalue(search.panel, with_date(others, date), number, level, seed)
+        for date in tried
+    ]
+    return tried[np.array(pvalues) > level]

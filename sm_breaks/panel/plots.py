@@ -90,5 +90,7 @@ def plot_panel(
         else:
             _draw_units(panel, analysis, x)
         plots.mark_breaks(panel, x, analysis.breakpoints, sets, legend=j == 0)
+    if x.dtype.kind in "iuf" and np.all(x % 1 == 0):
+        axes[0].locator_params(axis="x", integer=True)
     plots.finish(axes[0], _title(analysis, alpha))
     return fig

@@ -48,7 +48,8 @@ def _what_changed(analysis: PanelAnalysis, alpha: float) -> str:
             f"({(moved > 0).sum()} up, {(moved < 0).sum()} down)"
         )
     clear = [
-        f"that of {name} went from {tables.rounded(row.before)} to {tables.rounded(row.after)}"
+        f"that of {name} went from {tables.rounded(row.before)} "
+        f"to {tables.rounded(row.after)}"
         for (_, name), row in analysis.changes.iterrows()
         if row.pvalue <= alpha
     ]

@@ -24,8 +24,8 @@ class PanelBreaksResults(BreakRegressionResults[PanelAnalysis]):
     Standard errors treat the dates as known.
 
     ``tests`` holds "sign_flip" and "sign_flip(2|1)", ... by default, and always the
-    published "udmax", "wdmax", "sup_f(1)", ... and "sup_f(2|1)", ..., or "chow" at known
-    dates. For ``"y ~ 1"`` it holds "mean_shift" and "mean_shift(2|1)", ....
+    published "udmax", "wdmax", "sup_f(1)", ... and "sup_f(2|1)", ..., or "chow" at
+    known dates. For ``"y ~ 1"`` it holds "mean_shift" and "mean_shift(2|1)", ....
     """
 
     _analysis_type = PanelAnalysis
@@ -53,7 +53,7 @@ class PanelBreaksResults(BreakRegressionResults[PanelAnalysis]):
 
     @property
     def unit_changes(self) -> pd.DataFrame:
-        """For ``"y ~ 1"``, a row for each break and unit, with the columns of `changes`.
+        """For ``"y ~ 1"``, the columns of `changes` for each break and unit.
 
         ``moved`` marks the units that changed, at a false discovery rate of ``alpha``.
         """

@@ -1,6 +1,7 @@
 """Panels against R's regressions with dummies, and against xtbreak's own example."""
 
 import json
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -70,19 +71,21 @@ def test_xtbreak_on_covid(number, factors, cov_type):
     data = pd.read_csv(REFERENCE / "data" / "covid_us_states.csv", index_col=[0, 1])
     steps = data[["deaths", "cases"]].groupby("state").diff()
     lags = {f"lag{k}": steps["cases"].groupby("state").shift(k) for k in (1, 2, 3)}
-    res = PanelBreaks(
+    model = partial(
+        PanelBreaks,
         steps["deaths"],
         pd.DataFrame(lags),
         factors=factors,
         trim=0.1,
-        max_breaks=9,
         missing="drop",
-    ).fit(cov_type=cov_type, search="xtbreak")
+    )
+    res = model(max_breaks=9).fit(cov_type=cov_type, search="xtbreak")
     assert res.breakpoints.tolist() == peer["printed"]["breakpoints"]
     names = ["sup_f(1)", *(f"sup_f({k + 1}|{k})" for k in range(1, 9))]
     found = np.array([res.tests[name].statistic / 3 for name in names])
     assert_allclose(found, peer["recomputed"]["f_next"], rtol=1e-8)
     same = peer["f_next_reproduced"]
     assert_allclose(found[same], np.array(peer["printed"]["f_next"])[same], atol=0.005)
-    if "udmax" in peer["printed"]:
+    if "udmax" in peer["printed"]:  # it is at two breaks, and five have a table
+        res = model(max_breaks=5).fit(cov_type=cov_type, search="xtbreak")
         assert round(res.tests["udmax"].statistic / 3, 2) == peer["printed"]["udmax"]
