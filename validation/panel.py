@@ -12,7 +12,7 @@ from validation.pages import markdown
 
 SHAPES = ((20, 30), (100, 15))
 ERRORS = ("independent", "AR(0.5)", "factor")
-SIZE_DRAWS, DRAWS, FEW_DRAWS = 600, 150, 100
+SIZE_DRAWS, DRAWS, FEW_DRAWS = 800, 150, 100
 # 199 flips give a 5% test exactly the size that any larger number does.
 _FLIPS = 199
 _BURN_IN = 20
@@ -182,7 +182,7 @@ panel` writes this page.
 
 ### A break in a slope
 
-Size is from {SIZE_DRAWS} samples (standard error 0.009). The other columns are from
+Size is from {SIZE_DRAWS} samples (standard error 0.008). The other columns are from
 {DRAWS} samples in which the first slope rises by 0.4 after 40% of the periods (standard
 error 0.018 at 0.95). "Second break" is how often the next test then rejects, wrongly.
 

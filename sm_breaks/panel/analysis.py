@@ -1,13 +1,11 @@
 """One panel under the options of one fit: its search, tests, date sets and cautions."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr
 from statsmodels.regression.linear_model import OLS
 
 from sm_breaks._caution import Caution
@@ -16,7 +14,8 @@ from sm_breaks.base.search import count_breaks, edge_cautions, most_breaks_cauti
 from sm_breaks.data.dateset import DateSet, date_set
 from sm_breaks.numerics.coefficients import Coefficients
 from sm_breaks.numerics.exact import is_exact
-from sm_breaks.panel import cautions, flips, intervals, means, wald
+from sm_breaks.panel import cautions, flips, intervals, wald
+from sm_breaks.panel.reported import Reported
 from sm_breaks.panel.resampling import ResampledTests
 from sm_breaks.panel.scan import candidates
 from sm_breaks.panel.search import Search
@@ -24,9 +23,7 @@ from sm_breaks.panel.within import (
     Dates,
     Panel,
     WithinFit,
-    by_regime,
     fit_within,
-    period_deviations,
 )
 from sm_breaks.simulation.hypothesis import HypothesisTest
 from sm_breaks.simulation.settings import Simulation
@@ -35,12 +32,6 @@ if TYPE_CHECKING:
     from sm_breaks.panel.model import PanelBreaks  # noqa: F401
 
 SET_METHODS = ("sign_flip", "likelihood_ratio", "bai")
-_MEAN = "mean"
-
-
-def regime_names(names: Sequence[str], regimes: int) -> list[str]:
-    """The breaking coefficients; with no regressor, the average of the units' means."""
-    return [f"{name}_{j + 1}" for j in range(regimes) for name in names or [_MEAN]]
 
 
 @dataclass(frozen=True)
@@ -254,175 +245,44 @@ class PanelAnalysis(
         seed = self.options.simulation.seed
         return intervals.sign_flip_set(self.search, self.fit, number, alpha, seed)
 
-    @property
-    def names(self) -> list[str]:
-        """Every coefficient, identified or not."""
-        regimes = len(self.breakpoints) + 1
-        return [
-            *regime_names(self.sample.exog_names, regimes),
-            *self.sample.fixed_names,
-        ]
-
-    @property
-    def _identified(self) -> np.ndarray:
-        levels = 0 if self.panel.q else len(self.breakpoints) + 1
-        return np.r_[np.ones(levels, bool), self.fit.identified]
-
-    @property
-    def _column_scales(self) -> np.ndarray:
-        scale, q = self.panel.scale, self.panel.q
-        breaking = scale[:q] if q else np.ones(1)
-        return np.r_[np.tile(breaking, len(self.breakpoints) + 1), scale[q:-1]]
-
-    def inner_regression(self) -> OLS:
-        """The swept rows, in the order given. In the model of means, each regime's
-        average level is added back, so that it has a coefficient."""
-        panel, fit, rows = self.panel, self.fit, self.model._rows
-        design = fit.design[rows.period, :, rows.unit]
-        response = fit.response[rows.period, rows.unit]
-        if not panel.q:
-            dummies = by_regime(np.ones((panel.periods, 1)), fit.dates)[rows.period]
-            levels = means.average_levels(panel, fit)[0][: dummies.shape[1]]
-            design, response = np.hstack([dummies, design]), response + dummies @ levels
-        labels = pd.MultiIndex(
-            [rows.entities, self.sample.index],
-            [rows.unit, rows.period],
-            names=[rows.entities.name, self.sample.index.name],
-            verify_integrity=False,
-        )
-        names = pd.Index(self.names, dtype=object)[self._identified]
-        design = (design * self._column_scales)[:, self._identified]
-        model = OLS(
-            pd.Series(response * panel.scale[-1], labels, name=self.sample.name),
-            pd.DataFrame(design, labels, names),
-            hasconst=not panel.q,
-        )
-        model.df_resid = float(fit.df_resid)
-        return model
-
-    def find_coefficients(self) -> Coefficients:
-        panel, fit, cov_type = self.panel, self.fit, self.cov_type
-        if fit.df_resid < 1:
+    @cached_property
+    def reported(self) -> Reported:
+        if self.fit.df_resid < 1:
             raise ValueError(
-                f"{len(fit.dates)} break(s) leave no degrees of freedom. Use "
+                f"{len(self.breakpoints)} break(s) leave no degrees of freedom. Use "
                 "fewer breaks, more periods for each unit, or factors=False."
             )
-        if panel.q:
-            params = fit.params
-            covariance = wald.covariance(fit, cov_type, self.options.maxlags)
-        else:
-            params, influence = means.average_levels(panel, fit)
-            covariance = influence @ influence.T
-        df, clusters = fit.df_resid, max(self.informative_units, 2)
-        if self.resamples:
-            covariance, df = covariance * clusters / (clusters - 1), clusters - 1
-        units, known = panel.scale[-1] / self._column_scales, self._identified
-        words = wald.COVARIANCES[cov_type].format(lags=self.options.maxlags)
-        return Coefficients(
-            [
-                name
-                for name, is_known in zip(self.names, known, strict=True)
-                if is_known
-            ],
-            (params * units)[known],
-            (covariance * np.outer(units, units))[np.ix_(known, known)],
-            cov_type,
-            f"Standard errors are {words}.",
-            self.resamples or cov_type == "nonrobust",
-            float(df),
-        )
+        return Reported(self.panel, self.fit, self.sample, self.model._rows)
 
-    def _by_regime(self) -> tuple[np.ndarray, np.ndarray]:
-        """Weights that pick the breaking coefficients, with the axes (regime, name,
-        coefficient), and the stable ones. Those not identified have NaN."""
-        known = self._identified
-        weights = np.eye(len(known))[:, known]
-        weights[~known] = np.nan
-        count = len(known) - self.panel.p
-        regimes = len(self.breakpoints) + 1
-        return weights[:count].reshape(regimes, count // regimes, -1), weights[count:]
+    def inner_regression(self) -> OLS:
+        return self.reported.regression()
+
+    def find_coefficients(self) -> Coefficients:
+        clusters = max(self.informative_units, 2) if self.resamples else None
+        return self.reported.coefficients(self.cov_type, self.options.maxlags, clusters)
 
     @kept
     def regimes(self) -> pd.DataFrame:
-        sample, (breaking, stable) = self.sample, self._by_regime()
-        stable = np.broadcast_to(stable, (len(breaking), *stable.shape))
-        values, errors = self.coefficients.combination(np.hstack([breaking, stable]))
-        present = np.add.reduceat(self.panel.present * 1, [0, *self.breakpoints])
-        columns = {
-            "n_units": np.count_nonzero(present, axis=1),
-            "n_rows": present.sum(axis=1),
-        }
-        for j, name in enumerate(
-            [*(sample.exog_names or [_MEAN]), *sample.fixed_names]
-        ):
-            for label, column in ((name, values[:, j]), (f"{name}_se", errors[:, j])):
-                columns[f"{label}_coef" if label in columns else label] = column
-        return self.regime_frame(columns)
-
-    @cached_property
-    def coefficient_paths(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """As (T, q): the slopes of each period's cross-section of swept rows, then
-        their regime's estimates and standard errors."""
-        panel, fit = self.panel, self.fit
-        regime = np.searchsorted(fit.dates, np.arange(panel.periods), side="right")
-        values, errors = self.coefficients.combination(self._by_regime()[0][regime])
-        deviations = (
-            period_deviations(panel, fit) * panel.scale[-1] / panel.scale[: panel.q]
-        )
-        return values + deviations, values, errors
-
-    @property
-    def unit_series(self) -> np.ndarray:
-        """y less each unit's mean, as (T, N), with NaN where a unit is absent."""
-        panel = self.panel
-        return np.where(panel.present, panel.values[:, -1] * panel.scale[-1], np.nan)
+        return self.regime_frame(self.reported.regime_columns(self.coefficients))
 
     @kept
     def changes(self) -> pd.DataFrame:
-        weights = self._by_regime()[0]
-        return self.change_frame(
-            self.sample.exog_names or [_MEAN], weights[:-1], weights[1:]
-        )
+        """Like `unit_changes`, with the two levels of its index as columns."""
+        weights, names = self.reported.weights()[0], self.reported.breaking_names
+        return self.change_frame(names, weights[:-1], weights[1:]).reset_index()
 
     @kept
     def unit_changes(self) -> pd.DataFrame:
-        from statsmodels.stats.multitest import multipletests
-
         if self.panel.q:
             raise ValueError(
                 "unit_changes is for a break in units' own means: 'y ~ 1'."
             )
-        rows = pd.MultiIndex.from_product(
-            [range(1, len(self.breakpoints) + 1), self.entities],
-            names=["break", self.entities.name or "entity"],
-        )
-        found = np.full((len(self.breakpoints), self.panel.units, 5), np.nan)
-        moved, scale = np.zeros(found.shape[:2], bool), self.panel.scale[-1]
-        for j in range(len(found)):
-            shifts = means.unit_shifts(self.panel, self.fit, j)
-            pvalue = 2 * stdtr(shifts.df, -np.abs(shifts.change / shifts.std_err))
-            sizes = [
-                shifts.before,
-                shifts.before + shifts.change,
-                shifts.change,
-                shifts.std_err,
-            ]
-            found[j] = np.column_stack([*(size * scale for size in sizes), pvalue])
-            if (seen := np.isfinite(pvalue)).any():
-                moved[j, seen] = multipletests(
-                    pvalue[seen], self.options.alpha, "fdr_bh"
-                )[0]
-        columns = ["before", "after", "change", "std_err", "pvalue"]
-        return pd.DataFrame(found.reshape(-1, 5), rows, columns).assign(
-            moved=moved.ravel()
-        )
+        return self.reported.unit_changes(self.options.alpha)
 
     def estimate_cautions(self) -> list[Caution]:
         panel, fit, sample, model = self.panel, self.fit, self.sample, self.model
         found = cautions.turnover(panel, sample, fit.dates)
-        found += cautions.unidentified(
-            self.names[len(self.names) - len(fit.params) :], fit
-        )
+        found += cautions.unidentified(self.reported.unidentified)
         if self.falls_back:
             found.append(
                 cautions.too_few_units(self.informative_units, self.units_needed)

@@ -79,8 +79,7 @@ def turnover(panel: Panel, sample: Sample, dates: tuple[int, ...]) -> list[Cauti
     return found
 
 
-def unidentified(names: list[str], fit: WithinFit) -> list[Caution]:
-    lost = [name for name, kept in zip(names, fit.identified, strict=True) if not kept]
+def unidentified(lost: list[str]) -> list[Caution]:
     if not lost:
         return []
     text = (

@@ -60,8 +60,12 @@ def _lag_of_endog(panel: Panel, column: int) -> int | None:
     for lag in range(1, min(_LAGS_CHECKED + 1, panel.periods - 1)):
         both = present[lag:] & present[:-lag]
         regressor, lagged = levels[lag:, 0][both], levels[:-lag, 1][both]
-        varies = len(lagged) > 5 and np.ptp(regressor) and np.ptp(lagged)
-        if varies and np.corrcoef(regressor, lagged)[0, 1] > 1 - 1e-9:
+        if len(lagged) <= 5:
+            continue
+        regressor, lagged = regressor - regressor.mean(), lagged - lagged.mean()
+        if (regressor @ lagged) ** 2 > (1 - 1e-9) * (regressor @ regressor) * (
+            lagged @ lagged
+        ):
             return lag
     return None
 

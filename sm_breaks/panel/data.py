@@ -11,7 +11,7 @@ from sm_breaks import _checks
 from sm_breaks._caution import Caution
 from sm_breaks.data.frames import to_pandas
 from sm_breaks.data.index import label_text, time_axis
-from sm_breaks.data.sample import Sample, check_names, read_sample
+from sm_breaks.data.sample import Sample, as_floats, check_names, read_sample
 
 # Calculations use a full grid of periods by units, so it must not be nearly empty.
 _MOST_CELLS_A_ROW, _SMALL_GRID = 20, 1_000_000
@@ -120,37 +120,42 @@ def _stacked(wide: pd.DataFrame) -> pd.Series:
     return pd.Series(wide.to_numpy().ravel(order="F"), pairs, name="y")
 
 
-def _as_frame(given: Any, role: str, stem: str, endog: pd.DataFrame) -> pd.DataFrame:
+def _columns(
+    given: Any, role: str, stem: str, rows: pd.Index
+) -> list[tuple[str, np.ndarray]]:
+    """The name and the values of each column."""
+    if given is None:
+        return []
     given = to_pandas(given, keep_dates=True)
-    if np.ndim(given) not in (1, 2) or len(given) != len(endog):
+    if np.ndim(given) not in (1, 2) or len(given) != len(rows):
         raise ValueError(
-            f"{role} must have a row for each of endog's {len(endog)}; got shape "
+            f"{role} must have a row for each of endog's {len(rows)}; got shape "
             f"{np.shape(given)}."
         )
-    frame = pd.DataFrame(given)
     if not isinstance(given, pd.Series | pd.DataFrame):
-        return frame.rename(columns=lambda j: f"{stem}{j + 1}")
-    if not given.index.equals(endog.index):
+        values = as_floats(given, role).reshape(len(rows), -1)
+        return [(f"{stem}{j + 1}", column) for j, column in enumerate(values.T)]
+    if not given.index.equals(rows):
         raise ValueError(
             f"{role} and endog have different indexes. Align them first, as with "
             f"{role}.reindex(endog.index)."
         )
-    is_nameless = isinstance(given, pd.Series) and given.name is None
-    return frame.set_axis([f"{stem}1"], axis=1) if is_nameless else frame
+    if isinstance(given, pd.Series):
+        given = {f"{stem}1" if given.name is None else given.name: given}
+    return [(str(k), as_floats(v, f"Column {str(k)!r}")) for k, v in given.items()]
 
 
 def _complete(
-    frames: Sequence[pd.DataFrame], index: pd.MultiIndex, missing: str
+    columns: Sequence[tuple[str, np.ndarray]], index: pd.MultiIndex, missing: str
 ) -> np.ndarray:
     keep = np.ones(len(index), bool)
-    for name, column in (item for frame in frames for item in frame.items()):
-        absent = column.isna().to_numpy()
+    for name, column in columns:
+        absent, infinite = np.isnan(column), np.isinf(column)
         if absent.any() and missing == "raise":
-            raise refuse_missing(str(name), index[int(absent.argmax())])
-        infinite = column.isin([np.inf, -np.inf]).to_numpy(bool)
+            raise refuse_missing(name, index[int(absent.argmax())])
         if infinite.any():
             raise ValueError(
-                f"{str(name)!r} is infinite for {place(index[infinite][0])}. "
+                f"{name!r} is infinite for {place(index[int(infinite.argmax())])}. "
                 "Correct it; a logarithm of zero is a usual cause."
             )
         keep &= ~absent
@@ -188,28 +193,29 @@ def read_panel(
     elif is_nameless:
         endog = endog.set_axis(["y"], axis=1)
     index = panel_index(endog, entity, time)
-    frames = [
-        endog.iloc[:, :0] if given is None else _as_frame(given, role, stem, endog)
-        for given, role, stem in ((exog, "exog", "x"), (fixed, "exog_fixed", "z"))
-    ]
-    keep = _complete([endog, *frames], index, missing)
-    y, z, x = (frame[keep].reset_index(drop=True) for frame in (endog, *frames))
+    y = _columns(endog, "endog", "y", endog.index)
+    z = _columns(exog, "exog", "x", endog.index)
+    x = _columns(fixed, "exog_fixed", "z", endog.index)
+    keep = _complete([*y, *z, *x], index, missing)
     if has_effects:
-        z, x = (
-            f.loc[:, [not (column == 1).all() for _, column in f.items()]]
-            for f in (z, x)
-        )
-    elif z.shape[1] == 0 and exog is None:
-        z = z.assign(const=1.0)
-    flat = read_sample(y, z, x, ordered=False)
-    check_names([*flat.exog_names, *flat.fixed_names])
+        z, x = ([c for c in block if np.any(c[1][keep] != 1)] for block in (z, x))
+    elif exog is None:
+        z = [("const", np.ones(len(index)))]
+    names, q = [name for name, _ in (*z, *x, *y)], len(z)
+    check_names(names[:-1])
+    values = np.column_stack([column for _, column in (*z, *x, *y)])[keep]
+    # For its checks that y varies, and that every column has a workable size.
+    read_sample(
+        pd.Series(values[:, -1], name=names[-1]),
+        pd.DataFrame(values[:, :-1], columns=names[:-1]),
+        ordered=False,
+    )
     index = index[keep]
     unit, entities = pd.factorize(index.get_level_values(0))
     period, periods = _in_time_order(index.get_level_values(1))
     _check_shape(len(entities), len(periods), len(index))
-    values = np.column_stack([flat.exog, flat.fixed, flat.endog])
-    means = pd.DataFrame(values).groupby(period).mean().to_numpy()
-    q, notes = len(flat.exog_names), []
+    totals = np.column_stack([np.bincount(period, column) for column in values.T])
+    means, notes = totals / np.bincount(period)[:, None], []
     if not keep.all():
         text = f"{np.sum(~keep)} incomplete row(s) were left out."
         notes.append(Caution("dropped_rows", text, undermines=False))
@@ -217,9 +223,9 @@ def read_panel(
         means[:, -1],
         means[:, :q],
         means[:, q:-1],
-        flat.endog_names,
-        flat.exog_names,
-        flat.fixed_names,
+        names[-1:],
+        names[:q],
+        names[q:-1],
         periods,
         notes,
     )

@@ -14,8 +14,9 @@ from sm_breaks.base.model import BreakModel, refuse_unknown
 from sm_breaks.data.plain import from_plain, to_plain
 from sm_breaks.data.sample import check_names, known_breakpoints
 from sm_breaks.panel import checks
-from sm_breaks.panel.analysis import PanelAnalysis, PanelOptions, regime_names
+from sm_breaks.panel.analysis import PanelAnalysis, PanelOptions
 from sm_breaks.panel.data import Rows, panel_index, read_panel, refuse_missing
+from sm_breaks.panel.reported import regime_names
 from sm_breaks.panel.results import PanelBreaksResults
 from sm_breaks.panel.wald import COVARIANCES, usual_lags
 from sm_breaks.panel.within import Panel, make_panel

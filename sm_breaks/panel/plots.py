@@ -27,7 +27,7 @@ def _draw_coefficient(
     ax: Any, analysis: PanelAnalysis, x: np.ndarray, column: int, alpha: float
 ) -> None:
     by_period, by_regime, errors = (
-        path[:, column] for path in analysis.coefficient_paths
+        path[:, column] for path in analysis.reported.paths(analysis.coefficients)
     )
     ax.plot(x, by_period, "o", color=plots.DATA, markersize=3, label="By period")
     plots.draw_fit(
@@ -41,7 +41,7 @@ def _draw_coefficient(
 
 
 def _draw_units(ax: Any, analysis: PanelAnalysis, x: np.ndarray) -> None:
-    series = analysis.unit_series[:, :_MOST_LINES]
+    series = analysis.reported.unit_series()[:, :_MOST_LINES]
     flags = analysis.unit_changes["moved"].to_numpy().reshape(-1, analysis.panel.units)
     moved = flags.any(axis=0)[:_MOST_LINES]
     others = "Other units" if moved.any() else "Units"

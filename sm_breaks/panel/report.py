@@ -48,9 +48,9 @@ def _what_changed(analysis: PanelAnalysis, alpha: float) -> str:
             f"({(moved > 0).sum()} up, {(moved < 0).sum()} down)"
         )
     clear = [
-        f"that of {name} went from {tables.rounded(row.before)} "
+        f"that of {row.coefficient} went from {tables.rounded(row.before)} "
         f"to {tables.rounded(row.after)}"
-        for (_, name), row in analysis.changes.iterrows()
+        for row in analysis.changes.itertuples()
         if row.pvalue <= alpha
     ]
     return f": {tables.listed(clear)}" if 0 < len(clear) <= 3 else ""
@@ -108,12 +108,12 @@ def _moved_table(analysis: PanelAnalysis) -> Table:
     moved = changes[changes["moved"]].sort_values("pvalue", kind="stable")
     rows = [
         [
-            str(number),
-            label_text(unit),
+            str(row["break"]),
+            label_text(row.entity),
             *map(tables.number, (row.before, row.after, row.change, row.std_err)),
             pvalue_text(row.pvalue),
         ]
-        for (number, unit), row in moved.head(_UNITS_SHOWN).iterrows()
+        for _, row in moved.head(_UNITS_SHOWN).iterrows()
     ]
     title = "Units that moved"
     if len(moved) > _UNITS_SHOWN:
@@ -178,7 +178,9 @@ def panel_report(analysis: PanelAnalysis, alpha: float) -> Report:
         tables.tests_table(
             {_label(name): analysis.test(name) for name in _shown_tests(analysis)}
         ),
-        tables.changes_table(analysis.changes) if panel.q else _moved_table(analysis),
+        tables.changes_table(analysis.changes.set_index(["break", "coefficient"]))
+        if panel.q
+        else _moved_table(analysis),
         tables.coefficients_table(analysis.coefficients, alpha),
     ]
     return Report(

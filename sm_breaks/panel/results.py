@@ -49,7 +49,7 @@ class PanelBreaksResults(BreakRegressionResults[PanelAnalysis]):
     def changes(self) -> pd.DataFrame:
         """A row for each break and coefficient: before, after, change, its standard
         error and p-value. They treat the dates as known."""
-        return self._analysis.changes.copy()
+        return self._analysis.changes.set_index(["break", "coefficient"])
 
     @property
     def unit_changes(self) -> pd.DataFrame:
@@ -57,7 +57,7 @@ class PanelBreaksResults(BreakRegressionResults[PanelAnalysis]):
 
         ``moved`` marks the units that changed, at a false discovery rate of ``alpha``.
         """
-        return self._analysis.unit_changes.copy()
+        return self._analysis.unit_changes.set_index(["break", "entity"])
 
     @property
     def partitions(self) -> pd.DataFrame:
@@ -98,12 +98,10 @@ class PanelBreaksResults(BreakRegressionResults[PanelAnalysis]):
             "n_periods": self._analysis.panel.periods,
             "exact": self.exact,
             "regimes": self.regimes,
-            "changes": self.changes.reset_index(),
+            "changes": self._analysis.changes,
         }
         if not self._analysis.panel.q:
-            own["unit_changes"] = self.unit_changes.rename_axis(
-                ["break", "entity"]
-            ).reset_index()
+            own["unit_changes"] = self._analysis.unit_changes
         return super()._details() | own
 
     def _conclusion(self, alpha: float) -> str:
