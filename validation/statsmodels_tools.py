@@ -4,13 +4,14 @@ import warnings
 
 import numpy as np
 import pandas as pd
+from statsmodels.regression.linear_model import OLS
 from statsmodels.stats.diagnostic import acorr_breusch_godfrey, linear_reset
 
 from sm_breaks import BaiPerron, BrokenTrend, BrokenTrendResults
 from validation.harness import monte_carlo_error, noise, replicate
 from validation.pages import markdown
 
-ALPHA, NOBS, DRAWS, POWER_DRAWS = 0.05, 130, 400, 100
+ALPHA, NOBS, DRAWS, POWER_DRAWS = 0.05, 130, 400, 50
 ROOTS = (0.0, 0.5, 0.9, 1.0)
 _TIME = np.arange(NOBS)
 
@@ -42,17 +43,31 @@ def diagnostics(rng: np.random.Generator, root: float, wrong: bool) -> list[bool
 
     x, errors = rng.normal(size=NOBS), _noise(rng, root)
     values = 0.1 * _TIME + 2 * x + errors
-    fits = [fit(values)] * 3
+    fits = [fit(values)] * 4
     if wrong:
         echo = 0.6 * np.r_[np.zeros(4), errors[:-4]]
-        fits = [fit(values + f) for f in (echo, x**2 + x**3, 5 * (_TIME >= NOBS // 2))]
+        step, spike = 5 * (_TIME >= NOBS // 2), 6 * (_TIME == NOBS // 4)
+        fits = [fit(values + fault) for fault in (echo, x**2 + x**3, step, spike)]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)
         return [
             acorr_breusch_godfrey(fits[0], 4)[1] <= ALPHA,
             linear_reset(fits[1]).pvalue <= ALPHA,
             fits[2].get_robustcov_results("HC1").pvalues["level_1"] <= ALPHA,
+            fits[3].outlier_test()["bonf(p)"].min() <= ALPHA,
         ]
+
+
+def on_ols(rng: np.random.Generator) -> bool:
+    late = _TIME >= NOBS // 2
+    design = np.c_[np.ones(NOBS), _TIME, late, late * _TIME, rng.normal(size=NOBS)]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)
+        return acorr_breusch_godfrey(OLS(_noise(rng, 0), design).fit(), 4)[1] <= ALPHA
+
+
+def _ols_size() -> float:
+    return float(replicate(on_ols, 5 * DRAWS).mean())
 
 
 def _criteria_table() -> str:
@@ -78,7 +93,7 @@ def _diagnostics_table() -> str:
         power = replicate(diagnostics, POWER_DRAWS, root=root, wrong=True).mean(0)
         cells = [f"{s:.3f} / {p:.2f}" for s, p in zip(size, power, strict=True)]
         rows.append([f"{root:g}", *cells])
-    columns = ["root", "Breusch-Godfrey", "RESET", "HC1 test of the level shift"]
+    columns = ["root", "Breusch-Godfrey", "RESET", "HC1 level shift", "outlier_test"]
     return markdown(pd.DataFrame(rows, columns=columns))
 
 
@@ -97,7 +112,9 @@ level shift of five innovation standard deviations.
 
 Size / power at 5% on a `BrokenTrend` with one regressor and a known date. The
 alternatives are an echo of the noise at lag four, an omitted square and cube of the
-regressor, and the same level shift.
+regressor, the same level shift, and a spike of six standard deviations. For comparison,
+Breusch-Godfrey rejects {_ols_size():.3f} of plain OLS fits of this design
+to white noise.
 
 {_diagnostics_table()}
 """

@@ -123,10 +123,12 @@ class InheritedInference(OLSResults):
         """Influence and outlier measures, of the whitened regression under GLS.
 
         In differences, the first row and the one after a level break have a
-        coefficient to themselves: their leverage is one and their measures undefined.
+        coefficient to themselves: their leverage is one, and their residuals zero.
         """
+        from sm_breaks.base.influence import Influence
+
         self._check("get_influence")
-        return self.whitened().get_influence()
+        return Influence(self.whitened()._results)
 
     @property
     def resid_pearson(self) -> np.ndarray:
@@ -197,7 +199,7 @@ class InheritedInference(OLSResults):
         self._check(tool)
         restricted = getattr(restricted, "_results", restricted)
         model, other = self.model, getattr(restricted, "model", None)
-        if not np.array_equal(model.endog, getattr(other, "endog", None)):
+        if other is None or not np.array_equal(model.endog, other.endog):
             raise ValueError(
                 f"{tool} needs a fit with fewer terms to the same rows, in time order "
                 "and with its data. Fit both to the same sample."

@@ -62,7 +62,7 @@ def own_column(results: "Findings", title: str, sets: Sequence[DateSet]) -> Colu
 
 
 def _other_column(results: Results) -> Column:
-    if np.ndim(getattr(results, "params", None)) != 1 or not hasattr(results, "bse"):
+    if not hasattr(results, "bse") or np.ndim(results.params) != 1:
         raise ValueError(
             "Each result must be a fit of sm_breaks, or a statsmodels fit of one "
             f"equation; got {type(results).__name__}. Did you call fit()?"

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sm_breaks import _checks
+from sm_breaks.data.frames import to_pandas
 from sm_breaks.data.index import calendar, future_labels, label_text, position_ahead
 
 _LONGEST_HORIZON = 1_000_000
@@ -69,11 +70,17 @@ def forecast_rows(index: pd.Index, steps: Any) -> tuple[np.ndarray, pd.Index]:
     return rows_between(index, nobs, last)
 
 
+def _are_comparable(dates: Any, index: pd.Index) -> bool:
+    if isinstance(index, pd.DatetimeIndex) and isinstance(dates, pd.DatetimeIndex):
+        return (dates.tz is None) == (index.tz is None)
+    return isinstance(dates, pd.PeriodIndex) and dates.dtype == index.dtype
+
+
 def in_date_order(future: Any, index: pd.Index) -> Any:
     """Future regressors oldest first, if they carry dates of the sample's kind."""
+    future = to_pandas(future, years=False)
     dates = getattr(future, "index", None)
-    dated = isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
-    if not dated or getattr(dates, "dtype", None) != index.dtype:
+    if dates is None or not _are_comparable(dates, index):
         return future
     if (dates <= index[-1]).any():
         _checks.warn(

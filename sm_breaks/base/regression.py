@@ -26,7 +26,7 @@ RegressionT = TypeVar("RegressionT", bound=RegressionAnalysis)
 BreakRegressionT = TypeVar("BreakRegressionT", bound=BreakRegressionAnalysis)
 
 # What stays readable after remove_data, besides coefficients and covariance.
-_FIT_STATISTICS = (
+_FIT_STATISTICS: tuple[str, ...] = (
     "nobs", "scale", "ssr", "ess", "centered_tss", "uncentered_tss", "rsquared",
     "rsquared_adj", "mse_resid", "mse_model", "mse_total", "llf", "aic", "bic",
     "fvalue", "f_pvalue", "eigenvals", "_parameter_counts",
@@ -50,6 +50,8 @@ class RegressionFindings(Findings[RegressionT], InheritedInference):
     ``model`` is the analysis' inner regression on the full design, and
     ``specification`` the model that the user built.
     """
+
+    _analysis: RegressionT
 
     @classmethod
     def _around(cls, analysis: RegressionT, parts: Mapping[str, Any]) -> "Self":
@@ -177,6 +179,8 @@ class BreakRegressionResults(
     BreakFindings[BreakRegressionT], RegressionFindings[BreakRegressionT]
 ):
     """The base of regressions at break dates."""
+
+    _analysis: BreakRegressionT
 
     @property
     def _searched(self) -> set[int]:

@@ -45,7 +45,7 @@ def info_dict() -> dict[str, Callable[["BreakFindings"], str]]:
     '1898'
     """
     return {
-        "N": lambda results: f"{int(results.nobs)}",  # type: ignore[attr-defined]
+        "N": lambda results: f"{int(results.nobs)}",
         "Break dates": _blank_without_breaks(_dates),
         "Break test": _blank_without_breaks(lambda r: number(r.break_test.statistic)),
         "p-value": _blank_without_breaks(_pvalue),

@@ -5,7 +5,7 @@ import inspect
 import pickle
 import threading
 import warnings
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -219,6 +219,25 @@ def test_a_shift_that_rests_on_one_row_has_the_error_of_one_row(kind):
     if kind != "HAC":
         with pytest.warns(BreakWarning, match="level_1"):
             assert_allclose(getattr(last, f"{kind}_se"), robust.bse)
+
+
+def test_a_row_that_the_fit_passes_through_is_no_outlier():
+    for spike, flagged in ((0, []), (9, [30])):
+        steps = np.clip(np.diff(WALK, prepend=0), -2.5, 2.5)
+        values = steps.cumsum() + spike * (np.arange(150) >= 30)
+        model = BrokenTrend(values, breakpoints=75)
+        results = quietly(partial(model.fit, method="hybrid"))
+        found = results.outlier_test()
+        assert np.isfinite(found.to_numpy()).all()
+        assert np.flatnonzero(found["bonf(p)"] < 0.05).tolist() == flagged
+
+
+def test_future_rows_are_sorted_whatever_the_unit_of_their_dates():
+    days = pd.date_range("2020-01-01", periods=122, unit="us")
+    data = DATA.set_axis(days[:120])
+    results = quietly(BrokenTrend(data["slow"], data[["x"]], breakpoints=62).fit)
+    future = pd.DataFrame({"x": [1.0, 50.0]}, days[120:].as_unit("ns"))
+    assert results.forecast(2, future[::-1]).equals(results.forecast(2, future))
 
 
 def test_a_robust_covariance_is_kept_and_named():
