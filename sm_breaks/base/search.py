@@ -52,3 +52,25 @@ def most_breaks_caution(count: int, cause: str) -> Caution:
         f"As many breaks were chosen as are allowed ({count}). There may be more, or "
         f"the cause may be {cause}.",
     )
+
+
+def neighbour_caution(sample: Sample, count: int, better: int) -> Caution:
+    """For a known breakpoint ``count`` beside one that fits far better."""
+    return Caution(
+        "neighbouring_date",
+        f"A new regime that starts in {sample.label(better)} fits far better than the "
+        f"one given, which starts in {sample.label(count)}. break_dates= takes the "
+        "last date of the old regime, and starts= the first of the new.",
+    )
+
+
+def moved_end_caution(sample: Sample, count: int, at_start: bool) -> Caution:
+    """For a shift at breakpoint ``count``, nearer to an end than a search may go."""
+    remedy = "Test it with EndOfSampleShift, or use a smaller trim."
+    if at_start:
+        remedy = "Start the sample later, or use a smaller trim."
+    return Caution(
+        "moved_end",
+        f"The series seems to have moved after {sample.label(count - 1)}, too near the "
+        f"{'start' if at_start else 'end'} of the sample for the search. {remedy}",
+    )

@@ -40,6 +40,7 @@ def andrews_bandwidth(root: _Values, nobs: float) -> _Values:
     return plug_in_bandwidth(4 * ratio * ratio, nobs)
 
 
+window = _window
 _window_at = kernel(_window, **IN_PLACE)
 _bandwidth_at = kernel(plug_in_bandwidth, **IN_PLACE)
 

@@ -55,7 +55,7 @@ def absorb(
     less the ridge on its diagonal. ``moments`` is the lower triangle of the residual
     cross-products of the other rows. ``left`` is working space.
     """
-    q, width = factor.shape
+    q, width = factor.shape[:2]
     for c in range(width):
         left[c] = rows[c, t]
     weight = 1.0
@@ -67,9 +67,9 @@ def absorb(
         keep, take = old * inverse, gain * inverse
         weight *= keep
         for e in range(c + 1, width):
-            value = left[e]
-            left[e] = value - left[c] * factor[c, e]
-            factor[c, e] = keep * factor[c, e] + take * value
+            updated = keep * factor[c, e] + take * left[e]
+            left[e] -= left[c] * factor[c, e]
+            factor[c, e] = updated
     for c in range(q, width):
         for e in range(q, c + 1):
             moments[c - q, e - q] += weight * left[c] * left[e]
@@ -93,6 +93,22 @@ def running_moments(rows: np.ndarray, q: int, backward: bool) -> np.ndarray:
             for e in range(c + 1):
                 running[t if backward else t + 1, c, e] = moments[c, e]
     return running
+
+
+def split_profiles(samples: np.ndarray) -> np.ndarray:
+    """The SSR with one break at each breakpoint, for a stack of short samples' rows.
+
+    `absorb` runs as Python with an array of samples in place of each number, so that
+    simulating needs no compilation. The result has the shape (samples, T + 1).
+    """
+    rows, (size, width, nobs) = samples.transpose(1, 2, 0), samples.shape
+    total, left = np.zeros((nobs + 1, size)), np.zeros((width, size))
+    for ordered, sums in ((rows, total), (rows[:, ::-1], total[::-1])):
+        factor, ssr = np.zeros((width - 1, width, size)), np.zeros((1, 1, size))
+        for t in range(nobs):
+            absorb.__wrapped__(ordered, t, factor, ssr, left)
+            sums[t + 1] += ssr[0, 0]
+    return total.T
 
 
 def _offer_segments_in_numpy(

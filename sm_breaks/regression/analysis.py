@@ -3,28 +3,26 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import block_diag
-from statsmodels.regression.linear_model import OLS, RegressionModel
+from statsmodels.regression.linear_model import RegressionModel
 
 from sm_breaks import _checks
 from sm_breaks._caution import Caution
-from sm_breaks.base.analysis import BreakRegressionAnalysis, kept, labelled
-from sm_breaks.base.search import count_breaks, edge_cautions, most_breaks_caution
+from sm_breaks.base.analysis import BreakRegressionAnalysis, kept
+from sm_breaks.base.search import count_breaks
 from sm_breaks.data.dateset import DateSet, date_set
 from sm_breaks.data.index import label_text
 from sm_breaks.numerics.coefficients import Coefficients
-from sm_breaks.numerics.exact import least_variance
 from sm_breaks.numerics.partition import Partitions
-from sm_breaks.regression import budget, cautions, inference, intervals
+from sm_breaks.regression import budget, cautions, coefficients, inference, intervals
 from sm_breaks.regression.covariance import Covariance, read_covariance
-from sm_breaks.regression.design import regime_names
+from sm_breaks.regression.design import Design
+from sm_breaks.regression.noise import Autoregression, Checks
 from sm_breaks.regression.samplers import Statistic
-from sm_breaks.regression.statistics import Regression, information_criteria
+from sm_breaks.regression.statistics import Breaks, Regression, information_criteria
 from sm_breaks.simulation.hypothesis import HypothesisTest
 from sm_breaks.simulation.settings import Simulation
 
@@ -33,6 +31,9 @@ if TYPE_CHECKING:
 
 # The exact search for two breaks with fixed regressors is not vectorised.
 _PARTIAL_CHANGE_FACTOR = 10
+# Two more breaks can hide each other from the test of one more. Where BIC wants them,
+# "auto" passes over a step if the next one rejects at this share of the level.
+_NEXT_STEP_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,18 @@ class Estimate:
 
 
 class BaiPerronAnalysis(BreakRegressionAnalysis["BaiPerron", Options, Estimate]):
-    """Every statistic of a regression with breaks."""
+    """Every statistic of a regression with breaks.
+
+    ``breakpoints`` count all the observations. ``cuts`` and the search count the rows
+    of the regression, which lacks those that only supply lags.
+    """
 
     options_type, estimate_type = Options, Estimate
+
+    def __init__(self, model: "BaiPerron | None", options: Options) -> None:
+        super().__init__(model, options)
+        self._residuals: dict[tuple[int, ...], np.ndarray] = {}
+        self._checks: dict[tuple[int, ...], Checks] = {}
 
     @classmethod
     def upgrade(cls, state: dict[str, Any], version: int) -> None:
@@ -68,8 +78,16 @@ class BaiPerronAnalysis(BreakRegressionAnalysis["BaiPerron", Options, Estimate])
         sets |= {key.replace("bai", "default"): sets[key] for key in sets}
 
     @property
+    def design(self) -> Design:
+        return self.model._design
+
+    @property
     def data(self) -> Regression:
-        return self.model._data
+        return self.design.data
+
+    @property
+    def cuts(self) -> list[int]:
+        return [count - self.design.n_lags for count in self.breakpoints]
 
     @property
     def shortest(self) -> int:
@@ -78,7 +96,8 @@ class BaiPerronAnalysis(BreakRegressionAnalysis["BaiPerron", Options, Estimate])
 
     @property
     def candidates(self) -> np.ndarray:
-        return np.arange(self.shortest, self.data.nobs - self.shortest + 1)
+        cuts = np.arange(self.shortest, self.data.nobs - self.shortest + 1)
+        return self.design.n_lags + cuts
 
     @cached_property
     def cov(self) -> Covariance:
@@ -92,7 +111,7 @@ class BaiPerronAnalysis(BreakRegressionAnalysis["BaiPerron", Options, Estimate])
             return self.estimate.search
         data, known, most = self.data, self.model.breakpoints, self.model.max_breaks
         if known:
-            found = [np.zeros(0, np.int64), np.array(known, np.int64)]
+            found = [np.zeros(0, np.int64), np.array(known) - self.design.n_lags]
             ssr = np.array([data.ssr(dates) for dates in found])
             return Partitions(found, ssr, np.ones(2, bool))
         size = budget.search_size(data.nobs, data.q + data.p, self.shortest, most)
@@ -124,30 +143,79 @@ class BaiPerronAnalysis(BreakRegressionAnalysis["BaiPerron", Options, Estimate])
             self.data, self.search, self.shortest, share, self._testing
         )
 
+    def fits_exactly(self, cuts: Breaks) -> bool:
+        return self.design.is_exact(self._residuals_at(cuts))
+
+    def _residuals_at(self, cuts: Breaks) -> np.ndarray:
+        if (key := tuple(cuts)) not in self._residuals:
+            self._residuals[key] = self.data.residuals(cuts)
+        return self._residuals[key]
+
+    @property
+    def residuals(self) -> np.ndarray:
+        """At the estimate, weighted, and on the scale of `data`."""
+        return self._residuals_at(self.cuts)
+
+    def checks_at(self, cuts: Breaks) -> Checks:
+        if (key := tuple(cuts)) not in self._checks:
+            residuals, leverage = self._residuals_at(cuts), self.data.leverage()
+            self._checks[key] = Checks.of(residuals, len(cuts), leverage)
+        return self._checks[key]
+
+    @kept
+    def robust_because(self) -> str:
+        """Why "auto" set the classical tests aside; empty if it did not.
+
+        The residuals are those at BIC's dates, whatever number of breaks is fitted.
+        """
+        if self.options.cov_type != "auto":
+            return ""
+        row = 1 if self.model.breakpoints else int(self.criteria["bic"].argmin())
+        cuts = self.search.breakpoints[row]
+        return "" if self.fits_exactly(cuts) else self.checks_at(cuts).failure
+
     @cached_property
-    def _published_tests(self) -> dict[str, Callable[[], HypothesisTest]]:
-        if not self.model.breakpoints:
-            return self._search_tests.available()
-        known = self.search.breakpoints[1]
-        return {"chow": partial(inference.chow_test, self.data, known, self._testing)}
+    def _errors(self) -> Autoregression:
+        """An estimated date takes out about as much persistence as a mean does."""
+        n_means = len(self.cuts) * (1 if self.model.breakpoints else 2) + 1
+        return Autoregression.of_residuals(self.residuals, n_means)
+
+    @cached_property
+    def _available_tests(self) -> dict[str, Callable[[], HypothesisTest]]:
+        if self.model.breakpoints:
+            given = self.data, self.search.breakpoints[1]
+            ours = {"robust_chow": partial(inference.robust_chow_test, *given)}
+            chow = {"chow": partial(inference.chow_test, *given, self._testing)}
+            return {**ours, **chow} if self.robust_because else {**chow}
+        tests = self._search_tests
+        return (tests.available_robust() if self.robust_because else {}) | (
+            tests.available()
+        )
 
     def find_test_names(self) -> list[str]:
-        return list(self._published_tests)
+        return list(self._available_tests)
 
     def find_test(self, name: str) -> HypothesisTest:
-        return self._published_tests[name]()
+        return self._available_tests[name]()
 
     def step_name(self, count: int) -> str | None:
         """The test by which the sequential rule goes beyond ``count`` breaks."""
-        name = inference.next_name(count) if count else "udmax"
+        name = inference.ROBUST if self.robust_because else ""
+        name += inference.next_name(count) if count else "udmax"
         return name if name in self.test_names else None
 
     def supported_breaks(self, alpha: float) -> int:
         """How many breaks the sequential rule finds at this level."""
+        by_bic = self.criteria["bic"].argmin()
 
         def pvalue(count: int) -> float | None:
-            name = self.step_name(count)
-            return None if name is None else self.test(name).pvalue
+            if (name := self.step_name(count)) is None:
+                return None
+            own, following = self.test(name).pvalue, self.step_name(count + 1)
+            looks_ahead = self.options.cov_type == "auto" and 0 < count < by_bic - 1
+            if own > alpha and following and looks_ahead:
+                return self.test(following).pvalue / _NEXT_STEP_SHARE
+            return own
 
         return count_breaks(pvalue, alpha, self.model.max_breaks)
 
@@ -165,107 +233,107 @@ class BaiPerronAnalysis(BreakRegressionAnalysis["BaiPerron", Options, Estimate])
         search, row = self.search, self._chosen_partition()
         found = search.breakpoints[row]
         identified = self.data.identified(found)
-        return Estimate(found.tolist(), bool(search.proven[row]), identified, search)
-
-    def _search_cautions(self) -> list[Caution]:
-        model, found, count = self.model, self.breakpoints, len(self.breakpoints)
-        doubts = edge_cautions(self.sample, found, self.candidates, self.shortest)
-        no_room = model.n_breaks == "sequential" and self.step_name(count) is None
-        if no_room or (isinstance(model.n_breaks, str) and count == model.max_breaks):
-            cause = "a trend or a unit root: see BrokenTrend"
-            doubts.append(most_breaks_caution(count, cause))
-        if self.options.pvalue != "bootstrap":
-            doubts += cautions.of_trends(self.sample)
-        if "sup_wald" not in self.test_names:
-            doubts.append(cautions.PATH_SKIPPED)
-        return doubts if self.estimate.exact else [*doubts, cautions.NOT_PROVEN]
+        counts = (found + self.design.n_lags).tolist()
+        return Estimate(counts, bool(search.proven[row]), identified, search)
 
     def estimate_cautions(self) -> list[Caution]:
-        sample, is_hac = self.sample, self.cov.cov_type == "HAC"
-        return [
-            *cautions.of_residuals(self.data, sample, self.breakpoints, is_hac),
-            *([] if self.model.breakpoints else self._search_cautions()),
-            *cautions.of_regressors(sample, self.estimate.identified),
-            *(cautions.of_gaps(sample) if is_hac else []),
-        ]
+        return cautions.about(self)
+
+    def _automatic_set_method(self, cuts: np.ndarray) -> str:
+        is_white = not self.robust_because and not self.cov.robust
+        holds = is_white and self.is_mean_shift and intervals.bai_holds(self.data, cuts)
+        return "bai" if holds else "likelihood_ratio"
 
     def find_date_sets(self, alpha: float, method: str) -> Sequence[DateSet]:
-        found = np.array(self.breakpoints, np.int64)
+        data, cuts = self.data, np.array(self.cuts, np.int64)
         if method == "default":
-            return self.date_sets(alpha, "bai")
-        if self.model.breakpoints or not len(found):
-            sets, method = list(found[:, None]), "known"
+            is_auto = self.options.cov_type == "auto"
+            return self.date_sets(alpha, "auto" if is_auto else "bai")
+        if self.model.breakpoints or not len(cuts):
+            sets, method = list(cuts[:, None]), "known"
+        elif method == "auto":
+            return self.date_sets(alpha, self._automatic_set_method(cuts))
+        elif method == "likelihood_ratio":
+            is_robust = self.robust_because or self.cov.robust
+            inflation = self._errors.inflation if is_robust else None
+            sets = intervals.likelihood_ratio_sets(data, cuts, inflation, alpha)
         elif method == "bai":
-            sets = intervals.bai_sets(self.data, found, self.cov, alpha)
+            sets = intervals.bai_sets(data, cuts, self._set_covariance, alpha)
         else:
             sets = intervals.elliott_muller_sets(
-                self.data, found, self.shortest, self.cov, alpha
+                data, cuts, self.shortest, self._set_covariance, alpha
             )
-        return [date_set(self.sample.index, dates, alpha, method) for dates in sets]
+        index, skip = self.sample.index, self.design.n_lags
+        return [date_set(index, skip + dates, alpha, method) for dates in sets]
+
+    @property
+    def _set_covariance(self) -> Covariance:
+        """For the published sets: Bai and Perron's HAC, where "auto" is robust."""
+        if not self.robust_because:
+            return self.cov
+        has_room = self.shortest >= Covariance.hac(True).shortest_regime(self.data.q)
+        return Covariance.hac(prewhiten=has_room)
 
     def inner_regression(self) -> RegressionModel:
-        sample, identified = self.sample, self.estimate.identified
-        regimes = np.split(sample.exog, self.breakpoints)
-        design = np.hstack([block_diag(*regimes), sample.fixed])
-        names = [*regime_names(sample.exog_names, len(regimes)), *sample.fixed_names]
-        names = [name for name, keep in zip(names, identified, strict=True) if keep]
-        return OLS(
-            *labelled(sample, design[:, identified], names),
-            hasconst=self.data.has_constant or None,
-        )
+        identified = self.estimate.identified
+        return coefficients.regression_at(self.design.sample, self.cuts, identified)
 
     def find_coefficients(self) -> Coefficients:
-        cov, fit = self.cov, self.least_squares
-        covariance = None if cov.automatic else self._statsmodels_covariance()
-        if covariance is None:
-            covariance = self._covariance_by_regime()
-        floor = least_variance(fit.model.wendog) * fit.normalized_cov_params
-        return self.with_covariance(
-            covariance + floor,
-            cov.cov_type,
-            f"Standard errors are {cov.describe()}.",
-            use_t=not cov.robust,
-        )
+        fit = self.least_squares
+        if self.robust_because:
+            return coefficients.under_autoregression(fit, self._errors)
+        return coefficients.under_covariance(fit, self.data, self.cuts, self.cov)
 
-    def _statsmodels_covariance(self) -> np.ndarray | None:
-        """None if it is not finite, as when one observation has a leverage of one."""
-        fit, cov = self.least_squares, self.cov
-        if cov.robust:
-            with np.errstate(divide="ignore", invalid="ignore"):
-                keywords = cov.statsmodels_keywords()
-                fit = fit.get_robustcov_results(cov.cov_type, **keywords)
-        covariance = fit.cov_params()
-        return covariance if np.isfinite(covariance).all() else None
+    @cached_property
+    def _selection(self) -> np.ndarray:
+        """Ones that pick from ``params``, by regime and regressor; or NaN."""
+        q, count, identified = self.data.q, len(self.cuts) + 1, self.estimate.identified
+        picks = np.where(identified[:, None], np.eye(len(identified)), np.nan)
+        picks = picks[:, identified]
+        breaking, fixed = picks[: count * q].reshape(count, q, -1), picks[count * q :]
+        return np.hstack([breaking, np.broadcast_to(fixed, (count, *fixed.shape))])
 
-    def _covariance_by_regime(self) -> np.ndarray:
-        """By our own kernel: regime by regime, unless fixed regressors tie them."""
-        data, found = self.data, self.breakpoints
-        inverse = self.least_squares.model.pinv_wexog
-        total = np.zeros((len(inverse),) * 2)
-        for start, stop in pairwise([0, *([] if data.p else found), data.nobs]):
-            part = data.part(start, stop)
-            basis, variance = part.score_variance(found if data.p else [], self.cov)
-            loadings = inverse[:, start:stop] @ basis.T
-            total += loadings @ variance @ loadings.T
-        return total * data.unit**2
+    @cached_property
+    def by_regime(self) -> np.ndarray:
+        """The coefficients, with a row for each regime; zero where there is none."""
+        return np.nan_to_num(self._selection @ self.least_squares.params)
+
+    @property
+    def shock_variance(self) -> float:
+        """Of a future error: the last regime's own, unless the variance is constant."""
+        fit = self.least_squares
+        is_equal = self.design.sample.weights is None
+        if is_equal and self.coefficients.cov_type == "nonrobust":
+            return float(fit.scale)
+        last = np.split(fit.resid, self.cuts)[-1]
+        return float(last @ last / max(len(last) - self.data.q, 1))
 
     @kept
     def regimes(self) -> pd.DataFrame:
-        sample, identified = self.sample, self.estimate.identified
-        values = np.full((2, len(identified)), np.nan)
-        values[:, identified] = self.coefficients.params, self.coefficients.bse
-        q, count = len(sample.exog_names), len(self.breakpoints) + 1
+        values, errors = self.coefficients.combination(self._selection)
         columns: dict[str, np.ndarray] = {}
-        for j, name in enumerate([*sample.exog_names, *sample.fixed_names]):
-            # A fixed coefficient stands once, after those of all the regimes.
-            at = j + q * (np.arange(count) if j < q else np.full(count, count - 1))
-            for label, row in zip((name, f"{name}_se"), values, strict=True):
-                columns[f"{label}_coef" if label in columns else label] = row[at]
-        return self.regime_frame(columns)
+        for name, *pair in zip(self.design.names, values.T, errors.T, strict=True):
+            for label, row in zip((name, f"{name}_se"), pair, strict=True):
+                columns[f"{label}_coef" if label in columns else label] = row
+        frame, skip = self.regime_frame(columns), self.design.n_lags
+        if skip:
+            frame.loc[1, "start"] = self.sample.index[skip]
+            frame.loc[1, "nobs"] -= skip
+        return frame
+
+    @kept
+    def change_rows(self) -> pd.DataFrame:
+        names, picks = self.design.sample.exog_names, self._selection[:, : self.data.q]
+        return self.change_frame(names, picks[:-1], picks[1:]).reset_index()
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        return self.change_rows.set_index(["break", "coefficient"])
 
     @kept
     def partitions(self) -> pd.DataFrame:
-        found, index = self.search.breakpoints, self.sample.index
+        found = [cuts + self.design.n_lags for cuts in self.search.breakpoints]
+        index = self.sample.index
         return pd.DataFrame(
             {
                 "breakpoints": [tuple(dates.tolist()) for dates in found],
@@ -280,7 +348,7 @@ class BaiPerronAnalysis(BreakRegressionAnalysis["BaiPerron", Options, Estimate])
     @property
     def is_mean_shift(self) -> bool:
         """Whether a constant is all that breaks."""
-        exog = self.sample.exog
+        exog = self.design.sample.exog
         return exog.shape[1] == 1 and np.ptp(exog) == 0
 
     @property

@@ -33,6 +33,11 @@ class Covariance:
     weights: tuple[float, ...] = (1.0,)
     corrected: bool = False
 
+    @classmethod
+    def hac(cls, prewhiten: bool) -> "Covariance":
+        """Quadratic spectral, with Andrews' bandwidth."""
+        return cls("HAC", sandwich.PREWHITENED if prewhiten else sandwich.SPECTRAL)
+
     @property
     def robust(self) -> bool:
         return self.method != sandwich.SPHERICAL
@@ -109,7 +114,9 @@ def read_covariance(cov_type: Any, cov_kwds: Any, nobs: int) -> Covariance:
     """Check the ``cov_type`` and ``cov_kwds`` of a fit to ``nobs`` observations."""
     if isinstance(cov_type, str) and cov_type.upper() in _METHODS:
         cov_type = cov_type.upper()
-    method = _METHODS[_checks.choice("cov_type", cov_type, _METHODS)]
+    if _checks.choice("cov_type", cov_type, ("auto", *_METHODS)) == "auto":
+        cov_type = "nonrobust"  # for the published tests, which "auto" keeps
+    method = _METHODS[cov_type]
     options = {} if cov_kwds is None else cov_kwds
     if not isinstance(options, Mapping):
         raise ValueError(
@@ -127,7 +134,7 @@ def read_covariance(cov_type: Any, cov_kwds: Any, nobs: int) -> Covariance:
                     f"cov_kwds[{name!r}] needs 'maxlags' too. Without either, the "
                     "kernel is quadratic spectral and its bandwidth automatic."
                 )
-        return Covariance("HAC", method if prewhiten else sandwich.SPECTRAL)
+        return Covariance.hac(prewhiten)
     if prewhiten and "prewhiten" in options:
         raise ValueError(
             "With 'maxlags' the estimator is statsmodels' own, which does not "

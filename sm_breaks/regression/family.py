@@ -9,6 +9,7 @@ from sm_breaks._registry.flags import (
     SIMULATION,
     Option,
     break_options,
+    list_of,
     one_of,
     switch,
 )
@@ -30,9 +31,18 @@ _REGRESSION = [
     ),
     *break_options("or sequential (the default), bic or lwz", 5),
     Option(
+        "--starts",
+        "model",
+        "known breaks, each as the first date of the new regime",
+        **list_of(str, "DATE"),
+    ),
+    Option("--lags", "model", "lags of the series to add; they break too", **COUNT),
+    Option("--seasons", "model", "the period of fixed seasonal terms", **COUNT),
+    Option("--weights", "own", "a column of weights, as in WLS", metavar="NAME"),
+    Option(
         "--cov-type",
         "fit",
-        "nonrobust (the default), HC0 to HC3, or HAC for autocorrelated errors",
+        "auto (the default: robust where needed), nonrobust, HC0 to HC3, or HAC",
         metavar="TYPE",
     ),
     Option("--hac-lags", "cov.maxlags", "by default chosen from the data", **COUNT),
@@ -53,7 +63,7 @@ _REGRESSION = [
         "--set-method",
         "set.method",
         "also report the dates' confidence sets by this method",
-        **one_of("bai", "elliott_muller"),
+        **one_of("auto", "likelihood_ratio", "bai", "elliott_muller"),
     ),
     Option(
         "--plot-panel",
@@ -75,7 +85,7 @@ FAMILY = Family(
                 "how often did a mean or a regression change, and when?",
                 _REGRESSION,
                 [
-                    "--example macrodata --column realint --cov-type HAC",
+                    "--example macrodata --column infl --lags 1",
                     "--example macrodata --formula 'tbilrate ~ infl' -o r.tex",
                 ],
             ),

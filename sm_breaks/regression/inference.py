@@ -10,7 +10,7 @@ from scipy import stats
 
 from sm_breaks import _checks
 from sm_breaks.numerics.partition import Partitions
-from sm_breaks.regression import budget, null, statistics
+from sm_breaks.regression import budget, null, robust, statistics
 from sm_breaks.regression.covariance import Covariance
 from sm_breaks.regression.samplers import AtDates, Gaussian, Resampled, Statistic
 from sm_breaks.regression.statistics import PATH_TESTS, Regression
@@ -18,6 +18,8 @@ from sm_breaks.simulation.distribution import NullDistribution, maximum_of
 from sm_breaks.simulation.hypothesis import HypothesisTest, hypothesis_test
 from sm_breaks.simulation.settings import Simulation
 
+# What the names of our own tests start with.
+ROBUST = "robust_"
 _NO_BREAK = np.zeros(0, np.int64)
 
 
@@ -87,6 +89,20 @@ def chow_test(
     return test(statistic, simulated)
 
 
+def robust_chow_test(data: Regression, breakpoints: np.ndarray) -> HypothesisTest:
+    """`robust.robust_walds` at known dates, as an F test."""
+    rank = int(data.identified(breakpoints).sum())
+    degrees = max(rank - data.q - data.p, 1), data.nobs - rank
+    wald = robust.robust_walds(data, [breakpoints], searched=False)[0]
+    return hypothesis_test(
+        wald / degrees[0],
+        stats.f(*degrees),
+        null="no break",
+        alternative=f"{breaks_phrase(len(breakpoints))} at the given dates",
+        source=f"F{degrees}",
+    )
+
+
 class SearchTests:
     """The tests for breaks at unknown dates. Each is computed on first use."""
 
@@ -118,6 +134,17 @@ class SearchTests:
             **{
                 next_name(k): partial(self._one_more, k)
                 for k in counts[:-1]
+                if self._testable(k)
+            },
+        }
+
+    def available_robust(self) -> dict[str, Callable[[], HypothesisTest]]:
+        """The steps of the sequential rule, by the statistic of `robust`."""
+        return {
+            f"{ROBUST}udmax": self._robust_udmax,
+            **{
+                ROBUST + next_name(k): partial(self._one_more, k, is_robust=True)
+                for k in range(1, self.max_breaks)
                 if self._testable(k)
             },
         }
@@ -178,8 +205,23 @@ class SearchTests:
             each = [self.null(Statistic("sup_f", k + 1)) for k in range(most)]
             critical = np.array([part.ppf(1 - alpha) for part in each])
         value = float(statistics.double_maximum(self._sup_f_values, critical))
+        return self._against_any(value, Statistic(name, most, alpha))
+
+    def _against_any(self, value: float, statistic: Statistic) -> HypothesisTest:
+        most = self.max_breaks
         against = f"1 to {most} breaks" if most > 1 else breaks_phrase(1)
-        return self._against_no_break(value, Statistic(name, most, alpha), against)
+        return self._against_no_break(value, statistic, against)
+
+    def _robust_udmax(self) -> HypothesisTest:
+        walds = robust.robust_walds(self.data, self.partitions.breakpoints[1:])
+        value = float(np.max(walds / np.arange(1, self.max_breaks + 1)))
+        return self._against_any(value, Statistic("udmax", self.max_breaks))
+
+    def _one_break(self, regime: Regression, is_robust: bool) -> float:
+        if not is_robust:
+            return statistics.one_break_sup_f(regime, self.shortest, self.testing.cov)
+        date = statistics.best_date(regime, self.shortest)[0]
+        return float(robust.robust_walds(regime, [[date]])[0])
 
     def _testable(self, count: int) -> list[tuple[int, int]]:
         """The regimes of the best ``count``-break partition that could be split."""
@@ -190,10 +232,10 @@ class SearchTests:
             (start, stop) for start, stop in pairwise(edges) if stop - start >= least
         ]
 
-    def _one_more(self, count: int) -> HypothesisTest:
+    def _one_more(self, count: int, is_robust: bool = False) -> HypothesisTest:
         testing, h = self.testing, self.shortest
         regimes = [self.data.part(*edges) for edges in self._testable(count)]
-        value = max(statistics.best_split(part, h, testing.cov)[0] for part in regimes)
+        value = max(self._one_break(part, is_robust) for part in regimes)
         if testing.pvalue == "asymptotic":
             parts = [self.null(Statistic("sup_f"))] * (count + 1)
             source = parts[0].source

@@ -6,12 +6,70 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.special import chdtri
 
 from sm_breaks import _checks
 from sm_breaks.numerics.dating_error import MOST_UNEQUAL, dating_error_quantile
+from sm_breaks.numerics.partition_fixed import split_profile
 from sm_breaks.regression.covariance import Covariance
 from sm_breaks.regression.sandwich import partial_sum_statistics
 from sm_breaks.regression.statistics import LEAST_SSR, Regression, in_pieces
+
+# Bai's interval covered 95% or more, for shifts in a mean in white noise, once the
+# shift was this many standard deviations and its Wald statistic this large.
+_BAI_SHIFT, _BAI_WALD = 1.5, 50.0
+
+
+def bai_holds(data: Regression, breakpoints: np.ndarray) -> bool:
+    """Whether every shift in a mean is large enough for Bai's interval."""
+    variance = data.ssr(breakpoints) / data.df_resid(len(breakpoints))
+    squares = np.diff(data.net_of_fixed(breakpoints)[1][:, 0]) ** 2
+    shares = 1 / np.diff([0, *breakpoints, data.nobs])
+    least = np.maximum(_BAI_SHIFT**2, _BAI_WALD * (shares[:-1] + shares[1:]))
+    return bool(np.all(squares >= least * variance))
+
+
+def _noisier_side(part: Regression, date: int, change: np.ndarray) -> float:
+    """The larger of two regimes' error variances, where the change can be seen."""
+    squares, signal = part.residuals([date]) ** 2, (change @ part.rows[:-1]) ** 2
+    return max(
+        np.average(side, weights=seen + 1e-300) * len(side) / max(len(side) - part.q, 1)
+        for side, seen in np.hsplit(np.array([squares, signal]), [date])
+    )
+
+
+def likelihood_ratio_sets(
+    data: Regression, breakpoints: np.ndarray, inflation: float | None, alpha: float
+) -> list[np.ndarray]:
+    """For each break, the dates at which the SSR is not much above its least.
+
+    The excess is divided by the error variance. If ``inflation`` is given, that is the
+    noisier regime's, times this ratio of long-run variance to variance.
+
+    For a clear break the excess at the true date is the larger of two exponentials
+    (Siegmund 1988), whatever q is. For a faint one it also holds the q coefficients'
+    noise, so the limit rises by the difference between the chi-square quantiles for q
+    and for one. It rises by at least half of the latter, since a faint break is seldom
+    reported unless noise has helped it. The rise fades as the break's Wald statistic
+    passes three quantiles.
+
+    The neighbouring breaks and the fixed coefficients stay at their estimates.
+    """
+    net, coefficients = data.net_of_fixed(breakpoints)
+    variance = data.ssr(breakpoints) / data.df_resid(len(breakpoints))
+    clear = -2 * math.log(1 - math.sqrt(1 - alpha))
+    for_q, for_one = chdtri([data.q, 1], alpha)
+    edges, sets = [0, *breakpoints, data.nobs], []
+    for i, change in enumerate(np.diff(coefficients, axis=0)):
+        part, date = net.part(edges[i], edges[i + 2]), edges[i + 1] - edges[i]
+        if inflation is not None:
+            variance = inflation * _noisier_side(part, date, change)
+        profile = split_profile(part.rows, data.q)
+        excess = (profile - profile[date]) / max(variance, LEAST_SSR)
+        faintness = 3 * for_q / max(excess[0], 3 * for_q)
+        limit = clear + faintness * max(for_q - for_one, for_one / 2)
+        sets.append(edges[i] + 1 + np.flatnonzero(excess[1:-1] <= limit))
+    return sets
 
 
 def bai_bounds(

@@ -8,7 +8,7 @@ import numpy as np
 
 from sm_breaks import _checks
 from sm_breaks.numerics.long_run import autocorrelation
-from sm_breaks.regression import budget, table
+from sm_breaks.regression import budget, hac_table, table
 from sm_breaks.regression.covariance import Covariance
 from sm_breaks.regression.samplers import (
     Draws,
@@ -38,7 +38,7 @@ _LARGEST_ROOT = 0.97
 
 
 def table_plans() -> list[TablePlan]:
-    return [table.plan()]
+    return [table.plan(), hac_table.plan()]
 
 
 def usual_max_breaks(trim: float) -> int:
@@ -104,17 +104,26 @@ class FiniteSample:
         source, nobs = self.source, self.source.nobs
         if isinstance(source, Resampled):
             return self._simulate(statistic)
-        if not self.cov.robust and not self.simulation.n_sim:
-            trim = self.shortest / nobs
-            # A fixed regressor costs what an observation gives.
-            found = table.look_up(statistic, source.q, trim, nobs - source.p)
-            if found:
-                return found
+        if found := self._look_up(statistic, source):
+            return found
         stand_in = self._shortened(statistic, source)
         shorter = stand_in._simulate(statistic)
         if stand_in is self or not self.cov.robust:
             return shorter
         return self._lengthened(statistic, shorter, stand_in)
+
+    def _look_up(
+        self, statistic: Statistic, source: Gaussian
+    ) -> NullDistribution | None:
+        h, nobs = self.shortest, source.nobs
+        if self.simulation.n_sim:
+            return None
+        if not self.cov.robust:
+            # A fixed regressor costs what an observation gives.
+            return table.look_up(statistic, source.q, h / nobs, nobs - source.p)
+        if self.cov == hac_table.COVARIANCE and (source.q, source.p) == (1, 0):
+            return hac_table.look_up(statistic, h, nobs, source.error_root)
+        return None
 
     def _simulate(self, statistic: Statistic) -> NullDistribution:
         most = 0 if statistic.name in PATH_TESTS else self.max_breaks

@@ -15,11 +15,15 @@ def _fit(ax: Any, analysis: BaiPerronAnalysis, alpha: float) -> None:
     sample, found = analysis.sample, analysis.breakpoints
     x = plots.positions(sample.index)
     plots.draw_series(ax, x, sample.endog, sample.name)
-    plots.draw_fit(ax, x, analysis.least_squares.fittedvalues, found)
+    fitted = analysis.least_squares.fittedvalues
+    plots.draw_fit(ax, x[analysis.design.n_lags :], fitted, analysis.cuts)
     sets = () if analysis.model.breakpoints else analysis.shown_sets(alpha)
     plots.mark_breaks(ax, x, found, sets)
     test = f"{label_of(analysis.headline)}, {pvalue_phrase(analysis.headline_test)}"
-    plots.finish(ax, f"{breaks_phrase(len(found)).capitalize()} ({test})")
+    title = f"{breaks_phrase(len(found)).capitalize()} ({test})"
+    if any(caution.code == "integrated" for caution in analysis.cautions):
+        title = f"The series looks integrated; {breaks_phrase(len(found))} shown"
+    plots.finish(ax, title)
 
 
 def _wald(ax: Any, analysis: BaiPerronAnalysis, alpha: float) -> None:
@@ -29,6 +33,8 @@ def _wald(ax: Any, analysis: BaiPerronAnalysis, alpha: float) -> None:
     ax.plot(candidates, analysis.wald_path, color=plots.FIT, marker=marker)
     critical = analysis.wald_critical_value(alpha)
     label = f"{percent(alpha)} critical value of the peak"
+    if analysis.robust_because:
+        label += ", if the errors were white noise"
     ax.axhline(critical, color=plots.DATA, linestyle=":", label=label)
     plots.mark_breaks(ax, x, analysis.breakpoints, legend=False)
     ax.set_ylim(bottom=0)

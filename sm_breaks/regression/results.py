@@ -1,22 +1,26 @@
 """The results of a regression with breaks."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import pandas as pd
 
 from sm_breaks import _checks
-from sm_breaks.base.prediction import forecast_rows, in_date_order, prediction_rows
+from sm_breaks.base.analysis import USUAL_ALPHA
+from sm_breaks.base.prediction import forecast_rows, prediction_rows
 from sm_breaks.base.regression import BreakRegressionResults
 from sm_breaks.data.dateset import DateSet
-from sm_breaks.data.sample import as_floats
+from sm_breaks.regression import prediction
 from sm_breaks.regression.analysis import BaiPerronAnalysis
 from sm_breaks.regression.plots import plot_breaks
 from sm_breaks.regression.report import conclusion, regression_report
 from sm_breaks.report.summary import Report
 
-_SET_METHODS = ("bai", "elliott_muller")
+if TYPE_CHECKING:
+    from statsmodels.tsa.base.prediction import PredictionResults
+    from typing_extensions import Self
+
+_SET_METHODS = ("auto", "likelihood_ratio", "bai", "elliott_muller")
 
 
 class BaiPerronResults(BreakRegressionResults[BaiPerronAnalysis]):
@@ -28,10 +32,14 @@ class BaiPerronResults(BreakRegressionResults[BaiPerronAnalysis]):
 
     ``tests`` holds "udmax", "wdmax", "sup_wald", "mean_wald", "exp_wald", "sup_f(1)",
     "sup_f(2)", ... and "sup_f(2|1)", ... as far as a regime has room for another
-    break. With known dates it holds "chow", in the form of an F statistic.
+    break. With known dates it holds "chow", in the form of an F statistic. Where
+    ``cov_type="auto"`` is robust these stay classical, and "robust_udmax",
+    "robust_sup_f(2|1)", ... or "robust_chow" stand before them and decide.
     """
 
     _analysis_type = BaiPerronAnalysis
+    # The arguments of get_robustcov_results, if that made these results.
+    _robust_arguments: dict[str, Any] | None = None
 
     @property
     def exact(self) -> bool:
@@ -47,6 +55,11 @@ class BaiPerronResults(BreakRegressionResults[BaiPerronAnalysis]):
         return self._analysis.regimes.copy()
 
     @property
+    def changes(self) -> pd.DataFrame:
+        """A row for each break and breaking coefficient: its change, with a p-value."""
+        return self._analysis.changes
+
+    @property
     def partitions(self) -> pd.DataFrame:
         """The best dates for each number of breaks, with their SSR, BIC and LWZ."""
         return self._analysis.partitions.copy()
@@ -59,6 +72,20 @@ class BaiPerronResults(BreakRegressionResults[BaiPerronAnalysis]):
             raise ValueError("Known dates have no Wald path; use refit(1).wald_path.")
         labels = analysis.sample.index[analysis.candidates - 1]
         return pd.Series(analysis.wald_path, labels, name="wald")
+
+    def get_robustcov_results(
+        self, cov_type: str = "HC1", use_t: bool | None = None, **kwargs: Any
+    ) -> "Self":
+        """The same fit with one of statsmodels' covariances for the coefficients.
+
+        The dates, tests and sets stay as they are, and `refit` keeps the covariance.
+        """
+        other = super().get_robustcov_results(cov_type, use_t, **kwargs)
+        if other is not self:
+            arguments = {"cov_type": cov_type, "use_t": use_t, **kwargs}
+            inner = cast(BaiPerronResults, getattr(other, "_results", other))
+            inner._robust_arguments = arguments
+        return other
 
     def refit(self, n_breaks: int | str) -> "BaiPerronResults":
         """The fit with another number of breaks, or another rule for choosing it.
@@ -74,32 +101,48 @@ class BaiPerronResults(BreakRegressionResults[BaiPerronAnalysis]):
         BaiPerronResults
         """
         analysis = self._analysis
-        return self._fit(analysis.for_model(analysis.model._with_breaks(n_breaks)))
+        other = self._fit(analysis.for_model(analysis.model._with_breaks(n_breaks)))
+        if self._robust_arguments:
+            return other.get_robustcov_results(**self._robust_arguments)
+        if (
+            analysis.coefficients.description
+            != analysis.find_coefficients().description
+        ):
+            _checks.warn(
+                f"The options of the {self.cov_type} covariance were not saved. "
+                "Call get_robustcov_results again on the new fit."
+            )
+        return other
 
-    def conf_set(self, alpha: float = 0.05, method: str = "bai") -> tuple[DateSet, ...]:
+    def conf_set(
+        self, alpha: float = 0.05, method: str | None = None
+    ) -> tuple[DateSet, ...]:
         """A confidence set for each break date. A known date is its own set.
 
         Parameters
         ----------
         alpha : float
             One minus the confidence level.
-        method : {"bai", "elliott_muller"}
-            Bai's interval uses each regime's own moments and variance, and is too
-            short when a break is small. Elliott and Mueller's set holds its level for
-            a break of any size. It is wider, can have holes, and is empty if no date
-            leaves both regimes stable.
+        method : {"auto", "likelihood_ratio", "bai", "elliott_muller"}, optional
+            By default "auto", or "bai" if the fit named another ``cov_type``. Bai's
+            interval is too short for a small break, so "auto" takes it only for large
+            shifts of a mean in white noise. Otherwise it takes the dates that a
+            likelihood ratio does not reject. Elliott and Mueller's set is wider, and
+            is empty if no date leaves both regimes stable.
 
         Returns
         -------
         tuple of DateSet
         """
-        method = _checks.choice("method", method, _SET_METHODS)
-        return self._analysis.date_sets(_checks.level(alpha), method)
+        if method is not None:
+            _checks.choice("method", method, _SET_METHODS)
+        return self._analysis.date_sets(_checks.level(alpha), method or "default")
 
     def _details(self) -> dict[str, Any]:
         return super()._details() | {
             "exact": self.exact,
             "regimes": self.regimes,
+            "changes": self._analysis.change_rows,
             "partitions": self.partitions.reset_index(),
         }
 
@@ -139,62 +182,28 @@ class BaiPerronResults(BreakRegressionResults[BaiPerronAnalysis]):
         alpha = _checks.level(alpha)
         return plot_breaks(self._analysis, alpha, which, ax, fig, figsize)
 
-    def _last_regime_rows(
-        self, exog: Any, exog_fixed: Any, steps: int | None
-    ) -> np.ndarray:
-        """Rows of the design for new regressors, in the last regime."""
-        model, sample = self._analysis.model, self._analysis.sample
-        q, p = len(sample.exog_names), len(sample.fixed_names)
-        given = {"exog": exog, "fixed": exog_fixed}
-        only_constant = q == 1 and np.ptp(sample.exog) == 0
-        if p and exog_fixed is None and exog is not None:
-            if isinstance(exog, pd.DataFrame | Mapping):
-                given["fixed"] = exog
-            elif only_constant and as_floats(exog, "exog").shape[1:] != (q + p,):
-                given = {"exog": None, "fixed": exog}
-            elif (values := np.atleast_2d(as_floats(exog, "exog"))).shape[-1] == q + p:
-                given = {"exog": values[:, :q], "fixed": values[:, q:]}
-        if only_constant and isinstance(exog, pd.DataFrame | Mapping):
-            steps = len(pd.DataFrame(exog)) if steps is None else steps
-            given["exog"] = None
-        rows = {}
-        for role in sorted(given, key=lambda role: given[role] is None):
-            if role == "exog" and only_constant and given[role] is None:
-                rows[role] = np.full((steps or 0, 1), sample.exog[0, 0])
+    def _warn_of_unsupported_break(self) -> None:
+        if self.n_breaks and self._analysis.headline_test.pvalue > USUAL_ALPHA:
+            _checks.warn(
+                "These forecasts extend a break that the tests do not support. To "
+                "let the tests choose, use n_breaks='sequential'."
+            )
+
+    def _by_date(
+        self, rows: np.ndarray, labels: pd.Index, *regressors: Any, dynamic: Any = False
+    ) -> "PredictionResults":
+        analysis, first = self._analysis, None
+        if dynamic is not False and dynamic is not None:
+            if isinstance(dynamic, int):
+                first = int(rows[0]) + (0 if dynamic is True else dynamic)
             else:
-                rows[role] = model._new_rows(given[role], steps, role)
-            steps = len(rows[role])
-        earlier = np.zeros((len(rows["exog"]), self.n_breaks * q))
-        design = np.hstack([earlier, rows["exog"], rows["fixed"]])
-        return design[:, self._analysis.estimate.identified]
+                first = int(prediction_rows(analysis.sample.index, dynamic, None)[0][0])
+        found = prediction.by_date(analysis, rows, labels, regressors, first)
+        if rows[-1] >= analysis.sample.nobs:
+            self._warn_of_unsupported_break()
+        return found
 
-    def _prediction(self, design: np.ndarray, is_new: Any, labels: Any) -> Any:
-        from statsmodels.tsa.base.prediction import PredictionResults
-
-        noise = self.scale
-        if self.cov_type != "nonrobust":
-            last = np.split(self.resid, self.breakpoints)[-1]
-            noise = (
-                last @ last / max(len(last) - len(self._analysis.sample.exog_names), 1)
-            )
-        variance = np.abs(np.sum(design @ self.cov_params() * design, axis=1))
-        distribution = ("t", self.df_resid) if self.use_t else ("norm", None)
-        mean = design @ self.params
-        return PredictionResults(mean, variance + noise * is_new, *distribution, labels)
-
-    def _at_dates(self, rows: np.ndarray, labels: pd.Index, *regressors: Any) -> Any:
-        design, nobs = self.model.exog, self._analysis.sample.nobs
-        if rows[-1] >= nobs:
-            exog, exog_fixed = (
-                in_date_order(r, self._analysis.sample.index) for r in regressors
-            )
-            future = self._last_regime_rows(exog, exog_fixed, int(rows[-1]) + 1 - nobs)
-            design = np.vstack([design, future])
-        elif any(given is not None for given in regressors):
-            raise ValueError("exog is for dates after the sample; give an end there.")
-        return self._prediction(design[rows], rows >= nobs, labels)
-
-    def get_prediction(
+    def get_prediction(  # type: ignore[override]
         self,
         start: Any = None,
         end: Any = None,
@@ -202,22 +211,25 @@ class BaiPerronResults(BreakRegressionResults[BaiPerronAnalysis]):
         dynamic: Any = False,
         *,
         exog_fixed: Any = None,
-    ) -> Any:
+    ) -> "PredictionResults":
         """The fit inside the sample, and predictions from the last regime after it.
 
         Inside the sample the intervals cover the mean. After it they cover the new
-        observation, assuming no further break.
+        observation, assuming no further break. Lags of the series are forecast
+        recursively, and the rows that only supply lags are NaN.
 
         Parameters
         ----------
         start, end : label or int, optional
             The first and last date; by default those of the sample. As with OLS,
-            new regressors may be passed alone, without dates.
+            regressors may be passed alone: a row with a date of the sample is then
+            predicted in that date's regime, and any other in the last.
         exog : array_like, optional
             The regressors for every period from the end of the sample to ``end``. It
             may hold the fixed ones too: by name, or as the last columns.
-        dynamic : optional
-            Accepted as statsmodels' time-series models accept it; it changes nothing.
+        dynamic : bool, int or label
+            From ``start``, so many rows after it, or this date on, use predictions in
+            place of the lags of the series.
         exog_fixed : array_like, optional
             The fixed regressors, if ``exog`` does not hold them.
 
@@ -228,25 +240,25 @@ class BaiPerronResults(BreakRegressionResults[BaiPerronAnalysis]):
         if pd.api.types.is_list_like(start) and exog is None:
             start, exog = None, start
         if start is None and end is None and not (exog is None and exog_fixed is None):
-            design = self._last_regime_rows(exog, exog_fixed, None)
-            if isinstance(exog, pd.DataFrame):
-                return self._prediction(design, True, exog.index)
-            labels = forecast_rows(self._analysis.sample.index, len(design))[1]
-            return self._prediction(design, True, labels)
+            found, has_new_rows = prediction.for_rows(self._analysis, exog, exog_fixed)
+            if has_new_rows:
+                self._warn_of_unsupported_break()
+            return found
         rows, labels = prediction_rows(self._analysis.sample.index, start, end)
-        return self._at_dates(rows, labels, exog, exog_fixed)
+        return self._by_date(rows, labels, exog, exog_fixed, dynamic=dynamic)
 
-    def predict(
+    def predict(  # type: ignore[override]
         self,
         start: Any = None,
         end: Any = None,
         exog: Any = None,
         *,
         exog_fixed: Any = None,
+        dynamic: Any = False,
     ) -> pd.Series:
         """The mean of `get_prediction`."""
         return self.get_prediction(
-            start, end, exog, exog_fixed=exog_fixed
+            start, end, exog, dynamic, exog_fixed=exog_fixed
         ).predicted_mean
 
     def forecast(
@@ -254,4 +266,4 @@ class BaiPerronResults(BreakRegressionResults[BaiPerronAnalysis]):
     ) -> pd.Series:
         """Forecasts for some ``steps``, or up to a date; see `get_prediction`."""
         rows, labels = forecast_rows(self._analysis.sample.index, steps)
-        return self._at_dates(rows, labels, exog, exog_fixed).predicted_mean
+        return self._by_date(rows, labels, exog, exog_fixed).predicted_mean

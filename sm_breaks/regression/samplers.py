@@ -13,6 +13,7 @@ from sm_breaks.numerics.partition import (
     Programme,
     close_partitions,
     offer_segments,
+    split_profiles,
 )
 from sm_breaks.numerics.partition_fixed import first_step_partitions
 from sm_breaks.regression import budget, statistics
@@ -61,7 +62,8 @@ class Gaussian:
         errors = f" with AR({self.error_root:.2f}) errors" if self.error_root else ""
         return f"simulation{errors} for T = {self.nobs}"
 
-    def samples(self, rng: np.random.Generator, size: int) -> Iterator[Regression]:
+    def batches(self, rng: np.random.Generator, size: int) -> Iterator[np.ndarray]:
+        """Stacks of the ``rows`` of regressions, ``size`` in all."""
         width = self.q + self.p + 1
         at_once = max(1, 200_000 // (width * self.nobs))
         for done in range(0, size, at_once):
@@ -69,6 +71,10 @@ class Gaussian:
             shocks = rng.standard_normal(batch[:, 1:].shape)
             batch[:, 1:-1] = _autoregress(shocks[:, :-1], self.regressor_root)
             batch[:, -1] = _autoregress(shocks[:, -1], self.error_root)
+            yield batch
+
+    def samples(self, rng: np.random.Generator, size: int) -> Iterator[Regression]:
+        for batch in self.batches(rng, size):
             yield from (Regression(rows, rows, self.q) for rows in batch)
 
 
@@ -138,12 +144,18 @@ class Draws:
 
     def __call__(self, rng: np.random.Generator, size: int) -> np.ndarray:
         h, most, cov = self.shortest, self.max_breaks, self.cov
-        samples = self.source.samples(rng, size)
+        source = self.source
+        if most == 1 and isinstance(source, Gaussian) and not (source.p or cov.robust):
+            ssr = np.vstack([*map(split_profiles, source.batches(rng, size))])
+            least = ssr[:, h : source.nobs - h + 1].min(axis=1, keepdims=True)
+            df_resid = source.nobs - 2 * source.q
+            return statistics.classical_wald(ssr[:, :1], least, df_resid, source.nobs)
+        samples = source.samples(rng, size)
         if most == 0:
             paths = [statistics.wald_path(data, h, cov) for data in samples]
             return statistics.path_statistics(np.array(paths))
         if most == 1:
-            return np.array([statistics.best_split(d, h, cov)[:1] for d in samples])
+            return np.array([[statistics.one_break_sup_f(d, h, cov)] for d in samples])
         programme = Programme(self.source.nobs, self.source.q, [h], [most])
         draws = []
         for data in samples:

@@ -18,7 +18,7 @@ Breaks = Sequence[int] | np.ndarray
 LEAST_SSR = 1e-14
 
 
-def _has_constant(rows: np.ndarray) -> bool:
+def has_constant(rows: np.ndarray) -> bool:
     return bool(np.any((np.ptp(rows, axis=1) == 0) & (rows[:, 0] != 0)))
 
 
@@ -43,10 +43,10 @@ class Regression:
     @classmethod
     def of(cls, endog: np.ndarray, exog: np.ndarray, fixed: np.ndarray) -> "Regression":
         """From a response and two matrices with a column for each regressor."""
-        centred = _has_constant(exog.T)
+        centred = has_constant(exog.T)
         breaking = standardise(exog.T, centred)
-        others = standardise(fixed.T, centred or _has_constant(fixed.T))
-        response = endog - endog.mean() if centred or _has_constant(fixed.T) else endog
+        others = standardise(fixed.T, centred or has_constant(fixed.T))
+        response = endog - endog.mean() if centred or has_constant(fixed.T) else endog
         if len(others):
             others = np.linalg.qr(_net_of(others, breaking).T)[0].T * len(endog) ** 0.5
         regressors = np.vstack([breaking, others])
@@ -69,10 +69,6 @@ class Regression:
     def p(self) -> int:
         return len(self.rows) - self.q - 1
 
-    @property
-    def has_constant(self) -> bool:
-        return _has_constant(self.raw[:-1])
-
     def part(self, start: int, stop: int) -> "Regression":
         rows, raw = self.rows[:, start:stop].copy(), self.raw[:, start:stop].copy()
         return Regression(rows, raw, self.q, self.unit)
@@ -92,15 +88,23 @@ class Regression:
     def ssr(self, breakpoints: Breaks) -> float:
         return partition_fixed.partition_ssr(self.rows, self.q, np.asarray(breakpoints))
 
-    def _design(self, breakpoints: Breaks, rows: np.ndarray) -> np.ndarray:
+    def spread_out(
+        self, breakpoints: Breaks, rows: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The fixed rows, then each regime's breaking rows, then the response."""
+        rows = self.rows if rows is None else rows
         edges = np.array([0, *breakpoints, self.nobs], np.int64)
         return sandwich.spread_out(rows, self.q, edges)
 
     def _fit(self, breakpoints: Breaks) -> np.ndarray:
         """An orthonormal basis of the design, above the residuals."""
-        fit = self._design(breakpoints, self.rows)
+        fit = self.spread_out(breakpoints)
         orthonormalise(fit, len(fit) - 1)
         return fit
+
+    def leverage(self) -> np.ndarray:
+        """Of each observation, in the fit without breaks."""
+        return np.sum(self._fit([])[:-1] ** 2, axis=0)
 
     def residuals(self, breakpoints: Breaks) -> np.ndarray:
         return self._fit(breakpoints)[-1].copy()
@@ -110,7 +114,7 @@ class Regression:
 
         Of collinear regressors a constant is kept first, and a fixed one last.
         """
-        design = np.roll(self._design(breakpoints, self.rows)[:-1], -self.p, axis=0)
+        design = np.roll(self.spread_out(breakpoints)[:-1], -self.p, axis=0)
         varies = np.tile(np.ptp(self.rows[: self.q], axis=1) > 0, len(breakpoints) + 1)
         order = np.argsort(np.r_[varies, np.ones(self.p)], kind="stable")
         basis = design[order]
@@ -119,7 +123,7 @@ class Regression:
 
     def net_of_fixed(self, breakpoints: Breaks) -> tuple["Regression", np.ndarray]:
         """The regression less its fitted fixed part, and each regime's coefficients."""
-        design, q, p = self._design(breakpoints, self.rows), self.q, self.p
+        design, q, p = self.spread_out(breakpoints), self.q, self.p
         estimates = np.linalg.lstsq(design[:-1].T, design[-1], rcond=1e-11)[0]
         net = design[-1] - estimates[:p] @ design[:p]
         rows, raw = (np.vstack([part[:q], net]) for part in (self.rows, self.raw))
@@ -129,7 +133,7 @@ class Regression:
         self, breakpoints: Breaks, cov: Covariance
     ) -> tuple[np.ndarray, np.ndarray]:
         """A basis of the design, and the variance of its product with the errors."""
-        fit, raw = self._fit(breakpoints), self._design(breakpoints, self.raw)[:-1]
+        fit, raw = self._fit(breakpoints), self.spread_out(breakpoints, self.raw)[:-1]
         moments, whitener = sandwich.score_variance(fit, 0, raw, *cov.arguments)
         colour = np.linalg.pinv(whitener)
         scale = self.nobs / self.df_resid(len(breakpoints)) if cov.corrected else 1.0
@@ -145,7 +149,10 @@ def in_pieces(cases: np.ndarray) -> list[np.ndarray]:
 
 
 def classical_wald(
-    stable: np.ndarray, broken: np.ndarray, df_resid: int | np.ndarray, nobs: int
+    stable: np.ndarray | float,
+    broken: np.ndarray | float,
+    df_resid: int | np.ndarray,
+    nobs: int,
 ) -> np.ndarray:
     """The Wald statistic from the SSRs without and with the breaks."""
     floor = LEAST_SSR * nobs
@@ -188,15 +195,18 @@ def sup_f(data: Regression, partitions: Partitions, cov: Covariance) -> np.ndarr
     return classical_wald(ssr[0], ssr[1:], df_resid, data.nobs) / counts
 
 
-def best_split(data: Regression, shortest: int, cov: Covariance) -> tuple[float, int]:
-    """`sup_f` for one break, in O(T), and where that break falls."""
+def best_date(data: Regression, shortest: int) -> tuple[int, np.ndarray]:
+    """The least-squares date of one break, in O(T), and the `split_profile`."""
     profile = partition_fixed.split_profile(data.rows, data.q)
-    at = shortest + int(profile[shortest : data.nobs - shortest + 1].argmin())
+    allowed = profile[shortest : data.nobs - shortest + 1]
+    return shortest + int(allowed.argmin()), profile
+
+
+def one_break_sup_f(data: Regression, shortest: int, cov: Covariance) -> float:
+    at, profile = best_date(data, shortest)
     if cov.robust:
-        return float(wald(data, np.array([[at]]), cov)[0]), at
-    return float(
-        classical_wald(profile[0], profile[at], data.df_resid(1), data.nobs)
-    ), at
+        return float(wald(data, np.array([[at]]), cov)[0])
+    return float(classical_wald(profile[0], profile[at], data.df_resid(1), data.nobs))
 
 
 def wald_path(data: Regression, shortest: int, cov: Covariance) -> np.ndarray:

@@ -1,6 +1,7 @@
 """The shipped table of the classical statistics: what it holds, and look-ups."""
 
 import math
+from collections.abc import Callable
 from functools import cache, lru_cache, partial
 
 import numpy as np
@@ -45,7 +46,10 @@ def _settings(nobs: int, q: int) -> Settings:
     return Settings(nobs, tuple(most), tuple(most.values()))
 
 
-def _filed(max_breaks: int, levels: tuple[float, ...]) -> list[Statistic]:
+def filed(
+    max_breaks: int, levels: tuple[float, ...], robust: bool = False
+) -> list[Statistic]:
+    """The statistics kept for one trim. A classical sup-Wald is supF(1)."""
     maximised = range(2, min(max_breaks, _MOST_MAXIMISED) + 1)
     return [
         *(Statistic("sup_f", k) for k in range(1, max_breaks + 1)),
@@ -53,6 +57,7 @@ def _filed(max_breaks: int, levels: tuple[float, ...]) -> list[Statistic]:
         *(Statistic("wdmax", k, alpha) for k in maximised for alpha in levels),
         Statistic("mean_wald"),
         Statistic("exp_wald"),
+        *([Statistic("sup_wald")] if robust else []),
     ]
 
 
@@ -61,31 +66,34 @@ def _key(limit: bool, size: int, q: int, h: int, statistic: Statistic) -> str:
     return f"{'L' if limit else 'T'}{size} {q} {h} {name} {k} {alpha:g}"
 
 
-def _derive(
-    grids: tuple[Settings, ...], levels: tuple[float, ...], draws: np.ndarray
+def derive(
+    grids: tuple[Settings, ...],
+    wanted: Callable[[int], list[Statistic]],
+    draws: np.ndarray,
 ) -> np.ndarray:
+    """From `Settings.columns`, those ``wanted`` for each trim's number of breaks."""
     counts = [most for grid in grids for most in grid.max_breaks]
     by_trim = np.split(draws, np.cumsum(np.add(counts, 3))[:-1], axis=1)
     return np.column_stack(
         [
             statistic.column(part)
             for most, part in zip(counts, by_trim, strict=True)
-            for statistic in _filed(most, levels)
+            for statistic in wanted(most)
         ]
     )
 
 
 def _run(limit: bool, q: int, sizes: tuple[int, ...]) -> Run:
     grids = tuple(_settings(size, 1 if limit else q) for size in sizes)
-    levels = LEVELS if limit else _FINITE_LEVELS
+    wanted = partial(filed, levels=LEVELS if limit else _FINITE_LEVELS)
     keys = [
         _key(limit, grid.nobs, q, h, statistic)
         for grid in grids
         for h, most in zip(grid.shortest, grid.max_breaks, strict=True)
-        for statistic in _filed(most, levels)
+        for statistic in wanted(most)
     ]
     sampler = Limit(q, grids) if limit else EveryTrim(q, grids[0])
-    return Run(sampler, _DRAWS, keys, partial(_derive, grids, levels))
+    return Run(sampler, _DRAWS, keys, partial(derive, grids, wanted))
 
 
 def plan() -> TablePlan:
@@ -96,15 +104,10 @@ def plan() -> TablePlan:
     return TablePlan(NAME, 1998, runs)
 
 
-def _across_trims(
-    limit: bool, size: int, q: int, trim: float, statistic: Statistic
+def across_trims(
+    keys: dict[float, str], trim: float, statistic: Statistic
 ) -> dict[str, float] | None:
-    """Weights by key, or None if the table does not reach this trim."""
-    keys = {
-        h / size: key
-        for h in _settings(size, 1 if limit else q).shortest
-        if (key := _key(limit, size, q, h, statistic)) in table(NAME)
-    }
+    """Weights on the ``keys`` of rising trims, or None if this one is beyond them."""
     trims, names = list(keys), list(keys.values())
     if not keys or trim > trims[-1] + 1e-9:
         return None
@@ -165,7 +168,12 @@ def look_up(
         return None
     weights = {}
     for (limit, size), share in by_size.items():
-        by_trim = _across_trims(limit, size, q, trim, statistic)
+        keys = {
+            h / size: key
+            for h in _settings(size, 1 if limit else q).shortest
+            if (key := _key(limit, size, q, h, statistic)) in table(NAME)
+        }
+        by_trim = across_trims(keys, trim, statistic)
         if by_trim is None:
             return None
         weights.update({key: share * weight for key, weight in by_trim.items()})

@@ -231,7 +231,7 @@ def test_saving_keeps_the_findings(data):
 def test_persistent_residuals_get_their_remedy():
     shocks = np.random.default_rng(0).normal(size=301)
     with pytest.warns(BreakWarning, match="serially correlated.*cov_type='HAC'"):
-        BaiPerron(shocks[1:] + 0.8 * shocks[:-1], n_breaks=0).fit()
+        BaiPerron(shocks[1:] + 0.8 * shocks[:-1], n_breaks=0).fit(cov_type="nonrobust")
     robust = BaiPerron(shocks[1:] + 0.8 * shocks[:-1], n_breaks=0)
     assert "serially" not in robust.fit(cov_type="HAC", **FEW).summary().as_text()
     with pytest.warns(BreakWarning) as caught:

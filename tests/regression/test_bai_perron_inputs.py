@@ -112,6 +112,11 @@ def test_dropped_rows_leave_the_labels_right():
         ([y], {"exog_fixed": frame}, "'const' is a combination"),
         ([y, frame[[]]], {}, "No coefficient"),
         ([y], {"exog_fixed": frame.x.rename("const_1")}, "two coefficients"),
+        ([y], {"lags": 39}, "largest that works is 38"),
+        ([y], {"seasons": 1}, "period from 2"),
+        ([y], {"lags": 4, "breakpoints": 6}, "earliest that works follows 1992Q1"),
+        ([y.drop(quarters[30])], {"lags": 1}, "1997Q2"),
+        ([y], {"weights": t}, "must be positive"),
         ([y], {"nbreaks": 1}, "n_breaks"),
         ([y], {"n_breaks": "aic"}, "'sequential', 'bic', 'lwz'"),
     ],
@@ -189,7 +194,7 @@ def test_known_dates(typed):
     assert BaiPerron(y, break_dates=typed).fit().breakpoints.tolist() == [62]
 
 
-@pytest.mark.parametrize("cov_type", ["nonrobust", "HC3", "HAC"])
+@pytest.mark.parametrize("cov_type", ["auto", "nonrobust", "HC3", "HAC"])
 @pytest.mark.parametrize("noise", [0 * e, e * (t >= 62)])
 @pytest.mark.parametrize("fixed", [None, x])
 def test_no_noise_or_a_pegged_rate(noise, cov_type, fixed):
@@ -248,10 +253,12 @@ def test_names_that_the_regime_table_uses_itself():
 
 @given(
     st.lists(st.integers(-2, 2) | st.floats(-1e3, 1e3), min_size=6, max_size=60),
-    st.sampled_from(["mean", "trend", "dummy", "fixed dummy", "no constant"]),
+    st.sampled_from(
+        ["mean", "trend", "dummy", "fixed dummy", "no constant", "lags", "weights"]
+    ),
     st.sampled_from([None, 0, 1, 2, "bic", "lwz"]),
     st.sampled_from([0.15, 0.3, 4]),
-    st.sampled_from(["nonrobust", "HC2", "HAC"]),
+    st.sampled_from(["auto", "auto", "nonrobust", "HC2", "HAC"]),
     st.sampled_from(["table", "bootstrap"]),
 )
 def test_any_input_gives_a_result_or_a_value_error(
@@ -264,6 +271,8 @@ def test_any_input_gives_a_result_or_a_value_error(
         "dummy": {"exog": np.c_[time**0, time == 3]},
         "fixed dummy": {"exog_fixed": time >= len(time) // 2},
         "no constant": {"exog": time % 3},
+        "lags": {"lags": 1, "seasons": 2},
+        "weights": {"weights": 1.0 + time},
     }[design]
     try:
         model = BaiPerron(values, n_breaks=n_breaks, trim=trim, **regressors)

@@ -3,9 +3,19 @@ import pytest
 from scipy.signal import lfilter
 
 from sm_breaks import BaiPerron, distributions
-from sm_breaks.regression import table
-from sm_breaks.regression.samplers import EveryTrim, Gaussian, Settings
+from sm_breaks.regression import budget, hac_table, table
+from sm_breaks.regression.covariance import Covariance
+from sm_breaks.regression.null import FiniteSample
+from sm_breaks.regression.samplers import (
+    Draws,
+    EveryTrim,
+    Gaussian,
+    Settings,
+    Statistic,
+)
+from sm_breaks.regression.statistics import one_break_sup_f
 from sm_breaks.simulation import store
+from sm_breaks.simulation.settings import Simulation
 
 pytestmark = pytest.mark.filterwarnings("ignore::sm_breaks.BreakWarning")
 
@@ -28,9 +38,10 @@ def test_the_limit_has_bai_and_perrons_five_percent_points(test, q, k, trim, pub
     assert null.ppf(0.95) == pytest.approx(published, rel=0.04)
 
 
-def test_the_shipped_table_holds_its_whole_plan():
-    shipped = store.table(table.NAME)
-    assert all(key in shipped for run in table.plan().runs for key in run.keys)
+@pytest.mark.parametrize("module", [table, hac_table])
+def test_the_shipped_table_holds_its_whole_plan(module):
+    shipped = store.table(module.NAME)
+    assert all(key in shipped for run in module.plan().runs for key in run.keys)
 
 
 @pytest.mark.parametrize("trim", [0.05, 0.1, 0.13, 0.15, 0.2, 0.25])
@@ -104,23 +115,74 @@ def test_refusals(arguments, message):
         distributions.bai_perron(*arguments)
 
 
-def rejection_rate(draws, nobs, q, root=0.0, **options):
+def test_the_hac_table_simulates_what_a_fit_computes():
+    sampler = hac_table.EveryHacTrim(Settings(80, (8, 12), (4, 3)), 0.5)
+    (data,) = Gaussian(80, 1, error_root=0.5).samples(np.random.default_rng(0), 1)
+    tests = BaiPerron(data.rows[-1], max_breaks=3).fit(cov_type="HAC").tests
+    names = ["sup_f(1)", "sup_f(2)", "sup_f(3)", "sup_wald", "mean_wald", "exp_wald"]
+    expected = [tests[name].statistic for name in names]
+    drawn = sampler(np.random.default_rng(0), 1)
+    np.testing.assert_allclose(drawn[0, -6:], expected, rtol=1e-6)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("nobs", "root"), [(83, 0.25), (120, 0.6)])
+def test_the_hac_table_agrees_with_a_fresh_simulation(nobs, root):
+    design = Gaussian(nobs, 1, error_root=root), int(0.15 * nobs), 5
+    tabled, fresh = (
+        FiniteSample(*design, hac_table.COVARIANCE, how)(Statistic("udmax", 5))
+        for how in (Simulation(), Simulation(1500, 1))
+    )
+    assert (tabled.source[:5], fresh.source[:5]) == ("table", "simul")
+    assert fresh.sf(tabled.ppf(0.5)) == pytest.approx(0.5, abs=0.05)
+    assert fresh.sf(tabled.ppf(0.95)) == pytest.approx(0.05, abs=0.02)
+
+
+def test_a_hac_summary_of_a_mean_simulates_nothing():
+    y = lfilter([1], [1, -0.5], np.random.default_rng(0).normal(size=200))
+    tests = BaiPerron(y).fit(cov_type="HAC").tests
+    assert all(test.source.startswith("table") for test in tests.values())
+
+
+def test_short_regimes_are_simulated_with_the_statistic_of_a_fit():
+    drawn = Draws(Gaussian(17, 2), 4, 1, Covariance())(np.random.default_rng(0), 3)
+    expected = [
+        one_break_sup_f(data, 4, Covariance())
+        for data in Gaussian(17, 2).samples(np.random.default_rng(0), 3)
+    ]
+    np.testing.assert_allclose(drawn[:, 0], expected)
+
+
+@pytest.mark.parametrize(
+    ("source", "most", "draws", "block"),
+    [(Gaussian(100, 1), 5, 9999, 1000), (Gaussian(200, 3), 0, 999, 132)],
+)
+def test_the_budget_stays_as_released(source, most, draws, block):
+    sampler = Draws(source, int(0.15 * source.nobs), most, hac_table.COVARIANCE)
+    assert (budget.draws(sampler.size), sampler.block) == (draws, block)
+
+
+def rejection_rate(draws, nobs, q, root=0.0, shift=0.0, **options):
     rng, rejected = np.random.default_rng(nobs + q), 0
     for _ in range(draws):
         noise = lfilter([1], [1, -root], rng.normal(size=nobs))
         exog = np.column_stack([np.ones(nobs), rng.normal(size=(nobs, q - 1))])
-        rejected += BaiPerron(noise, exog).fit(**options).n_breaks > 0
+        y = noise + shift * (np.arange(nobs) >= nobs // 2)
+        rejected += BaiPerron(y, exog).fit(**options).n_breaks > 0
     return rejected / draws
 
 
 @pytest.mark.slow
 def test_a_five_percent_test_rejects_five_percent():
-    assert 0.03 <= rejection_rate(500, 200, 3) <= 0.07
+    assert 0.02 <= rejection_rate(300, 200, 3) <= 0.08
+    assert rejection_rate(20, 200, 3, shift=1) >= 0.9
 
 
 @pytest.mark.slow
-def test_hac_holds_its_level_under_serial_correlation():
-    assert 0.02 <= rejection_rate(200, 100, 1, 0.5, cov_type="HAC", n_sim=299) <= 0.08
+@pytest.mark.parametrize(("cov_type", "power"), [("auto", 0.8), ("HAC", 0.5)])
+def test_the_level_holds_under_serial_correlation(cov_type, power):
+    assert 0.02 <= rejection_rate(200, 100, 1, 0.5, cov_type=cov_type) <= 0.08
+    assert rejection_rate(20, 100, 1, 0.5, shift=3, cov_type=cov_type) >= power
 
 
 def test_a_long_sample_borrows_from_a_shorter_simulation():

@@ -1,3 +1,4 @@
+from collections import Counter
 from itertools import permutations
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sm_breaks.numerics import partition, partition_fixed
 from sm_breaks.numerics.partition import Programme
 from sm_breaks.numerics.partition_fixed import partial_partitions
 from sm_breaks.regression.statistics import Regression
@@ -106,3 +108,33 @@ def test_without_a_proof_the_starts_still_come_close_and_say_so():
         gaps.append(guess.ssr / exact.ssr - 1)
     assert np.min(gaps) > -1e-12
     assert np.mean(np.array(gaps)[:, 3:] < 1e-9) >= 0.8
+
+
+def test_the_search_gives_the_same_bits_before_it_is_compiled(monkeypatch):
+    rows = Regression.of(*twins.sample(4, 170, 3)).rows
+    found = []
+    for route in ("never", "always"):
+        monkeypatch.setenv("SM_BREAKS_COMPILE", route)
+        for name in ("_offer_all", "running_moments", "close_partitions"):
+            monkeypatch.setattr(getattr(partition, name), "_is_compiled", False)
+        found.append(Programme(170, 3, [12, 30], [5, 3]).solve(rows)[0])
+    np.testing.assert_array_equal(*found)
+
+
+def test_long_searches_return_to_python_often_so_that_ctrl_c_is_heard(monkeypatch):
+    samples = [twins.sample(0, 400, 2), twins.sample(0, 120, 1, 1)]
+    whole = [search(*sample, 15, 3) for sample in samples]
+    calls = Counter()
+    for module, name in ((partition, "_offer_all"), (partition_fixed, "_branch")):
+
+        def counted(*args, name=name, original=getattr(module, name)):
+            calls[name] += 1
+            return original(*args)
+
+        monkeypatch.setattr(module, name, counted)
+    monkeypatch.setattr(partition, "_TERMS_PER_CALL", 1)
+    monkeypatch.setattr(partition_fixed, "_STEPS_PER_CALL", 100)
+    for sample, (dates, ssr) in zip(samples, whole, strict=True):
+        assert search(*sample, 15, 3)[0] == dates
+        np.testing.assert_array_equal(search(*sample, 15, 3)[1], ssr)
+    assert min(calls.values()) > 12
