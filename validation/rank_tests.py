@@ -1,4 +1,4 @@
-"""Size and power of `BreakUnitRoot` and `BreakCointegration`, as users call them."""
+"""Size and power of Kunitomo and Sato's tests, through the public models."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -59,9 +59,12 @@ def _rejections(
     if known:
         settings["breakpoints"] = [int(share * len(series)) for share in known]
     if series.shape[1] == 1:
-        tests = list(BreakUnitRoot(series, **settings).fit(form=form).tests.values())
+        fit = BreakUnitRoot(series, **settings).fit(form=form, noise="classical")
+        tests = list(fit.tests.values())
     else:
-        by_name = BreakCointegration(series, **settings).fit(form=form).tests
+        by_name = (
+            BreakCointegration(series, **settings).fit(form=form, dating="sup").tests
+        )
         tests = [by_name[f"{stem}(r={rank})"] for stem in ("trace", "max_eig")]
     return [test.pvalue <= 0.05 for test in tests]
 
@@ -199,10 +202,11 @@ def report() -> str:
     differences = {name: kind for name, kind in NOISES.items() if name != "unit root"}
     differences["MA(-0.5)"] = {"ma": -0.5}
     return f"""
-## Unit-root and cointegration tests
+## Kunitomo and Sato's unit-root and cointegration tests
 
-Rejections in percent at the 5% level. Unless a row says otherwise, the calls use the
-defaults: the LR form, with lags chosen by BIC.
+Rejections in percent at the 5% level. The fits have `noise="classical"` for one series
+and `dating="sup"` for several. Unless a row says otherwise, they use the LR form, with
+lags chosen by BIC.
 
 ### Size with Gaussian random walks
 

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -11,20 +12,14 @@ import pandas as pd
 from statsmodels.regression.linear_model import OLS
 
 from sm_breaks._caution import Caution
-from sm_breaks.base.analysis import BreakAnalysis, kept
+from sm_breaks.base.analysis import USUAL_ALPHA, BreakAnalysis, kept
 from sm_breaks.base.search import edge_cautions
-from sm_breaks.cointegration import regression, statistics
+from sm_breaks.cointegration import cautions, regression, statistics
 from sm_breaks.cointegration.design import Design
 from sm_breaks.cointegration.null import Null
 from sm_breaks.cointegration.specification import RankModel
 from sm_breaks.data.dateset import DateSet, date_set
 from sm_breaks.simulation.settings import Simulation
-
-_EXACT_FIT = Caution(
-    "exact_fit",
-    "The broken trend and the past leave no residual in a series, or in a combination "
-    "of them. The test assumes noise, so its statistic and p-value mean little.",
-)
 
 
 @dataclass(frozen=True)
@@ -47,16 +42,18 @@ class RankEstimate:
 
 @dataclass(frozen=True)
 class Profile:
-    """The trace statistic of null ``rank`` as each break moves over its ``dates``.
+    """What a search under the null ``rank`` found at each break's ``dates``.
 
-    The other breaks stay at the supremum, which is at ``breakpoints``.
+    For a supremum the ``values`` are trace statistics, with the other breaks held where
+    the supremum is, and ``threshold`` is the critical value. For SC-VECM they are the
+    gain in fit from a break, which is kept above the ``threshold``.
     """
 
     rank: int
-    breakpoints: list[int]
     dates: list[np.ndarray]
     values: list[np.ndarray]
-    critical_value: float
+    threshold: float
+    is_supremum: bool = True
 
 
 OptionsT = TypeVar("OptionsT", bound=RankOptions)
@@ -68,7 +65,7 @@ class RankAnalysis(BreakAnalysis[RankModel, OptionsT, EstimateT]):
 
     @abstractmethod
     def profile(self, alpha: float) -> Profile | None:
-        """The search behind the supremum; None if no date was searched for."""
+        """The search over dates; None if there was none."""
 
     @classmethod
     def upgrade(cls, state: dict[str, Any], version: int) -> None:
@@ -83,12 +80,28 @@ class RankAnalysis(BreakAnalysis[RankModel, OptionsT, EstimateT]):
     @cached_property
     def levels(self) -> np.ndarray:
         """A row for each series, standardised."""
-        return statistics.standardised(self.series)
+        return statistics.standardised(self.series, self.model.trend != "level")
 
     @cached_property
     def design(self) -> Design:
         """The regression with its lags, and the dates to search."""
-        return self.model._design(self.estimate.lags)
+        return self.model._design(self.lags)
+
+    @property
+    def lags(self) -> int:
+        return self.estimate.lags
+
+    @property
+    def fitted_design(self) -> Design:
+        """The regression at the dates that are reported."""
+        return self.design.at(self.breakpoints)
+
+    def widest(self, design: Design) -> Design:
+        """``design`` with the lags that were given, or the most to choose from."""
+        most = self.model.max_lags if self.model.lags is None else self.model.lags
+        if most is None:
+            most = regression.usual_max_lags(design, len(self.levels))
+        return replace(design, lags=most)
 
     def design_with_lags(self, dated: list[int] | None = None) -> Design:
         """Choose the lags. ``dated`` are breakpoints found from the data.
@@ -97,12 +110,9 @@ class RankAnalysis(BreakAnalysis[RankModel, OptionsT, EstimateT]):
         search found in a random walk. So a lag must be wanted both ways.
         """
         model = self.model
+        widest = self.widest(model._design(0))
         if model.lags is not None:
-            return model._design(model.lags)
-        most = model.max_lags
-        if most is None:
-            most = regression.usual_max_lags(model._design(0), len(self.levels))
-        widest = model._design(most)
+            return widest
         choices = [model.breakpoints or []]
         if dated:
             choices.append(dated)
@@ -127,7 +137,13 @@ class RankAnalysis(BreakAnalysis[RankModel, OptionsT, EstimateT]):
         return True
 
     def estimate_cautions(self) -> list[Caution]:
-        return [_EXACT_FIT] if self.estimate.is_exact else []
+        found = [cautions.EXACT_FIT] if self.estimate.is_exact else []
+        if self.model.trend == "level":
+            for name, values in zip(
+                self.sample.endog_names, self.series.T, strict=True
+            ):
+                found += cautions.drift(name, *_drift(values))
+        return found + cautions.persistent_regressors(self.sample)
 
     def edge_cautions(self) -> list[Caution]:
         """Notes only: with no real break, a search often ends on an edge."""
@@ -146,11 +162,16 @@ class RankAnalysis(BreakAnalysis[RankModel, OptionsT, EstimateT]):
     def find_date_sets(self, alpha: float, method: str) -> Sequence[DateSet]:
         if self.design.is_search and self.breakpoints:
             raise ValueError(
-                "These dates maximise the test statistic and have no confidence set. "
+                "These dates were chosen for the test, and have no confidence set. "
                 "To estimate a break date, use BrokenTrend(series).fit().conf_set()."
             )
         index = self.sample.index
         return [date_set(index, [count], alpha, "known") for count in self.breakpoints]
+
+    def complete(self) -> None:
+        super().complete()
+        with suppress(ValueError):  # these dates have no sets
+            self.date_sets(USUAL_ALPHA)
 
     def shown_sets(self, alpha: float) -> tuple[DateSet, ...]:
         return ()
@@ -167,7 +188,7 @@ class RankAnalysis(BreakAnalysis[RankModel, OptionsT, EstimateT]):
     @property
     def trends(self) -> np.ndarray:
         """The least-squares broken trend through each series."""
-        return regression.trend_in_levels(self.series, self.design.at(self.breakpoints))
+        return regression.trend_in_levels(self.series, self.fitted_design)
 
     def trace_profile(self, rank: int, found: list[int], alpha: float) -> Profile:
         design, unit_roots = self.design, len(self.levels) - rank
@@ -183,7 +204,7 @@ class RankAnalysis(BreakAnalysis[RankModel, OptionsT, EstimateT]):
             traces = statistics.from_roots(roots, design.n_rows, self.options.form)
             values.append(traces[:, 0, rank] / divisor)
         null = self.null(design).distribution(unit_roots, "trace", rank)
-        return Profile(rank, found, dates, values, float(null.ppf(1 - alpha)))
+        return Profile(rank, dates, values, float(null.ppf(1 - alpha)))
 
 
 def _drift(values: np.ndarray) -> tuple[float, float]:

@@ -2,13 +2,18 @@
 
 import math
 from collections.abc import Iterator, Sequence, Sized
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from sm_breaks import _checks
-from sm_breaks.cointegration.terms import Terms, break_terms, seasonal_dummies
+from sm_breaks.cointegration.terms import (
+    Terms,
+    break_terms,
+    orthonormal_basis,
+    seasonal_dummies,
+)
 from sm_breaks.numerics.candidates import candidate_dates, free_range
 
 MOST_UNKNOWN_BREAKS = 3
@@ -26,7 +31,8 @@ class Design:
 
     The dates are ``known``, or searched for each number of breaks in ``counts``:
     on a ``grid`` of breakpoints if there is one, and otherwise within the ``trim``,
-    taking every ``stride``-th date.
+    taking every ``stride``-th date. ``exog`` holds the user's regressors, a tuple for
+    each, so that equal designs can share a simulation.
     """
 
     length: int
@@ -39,6 +45,7 @@ class Design:
     seasons: int = 0
     impulse: bool = False
     stride: int = 1
+    exog: tuple[tuple[float, ...], ...] = field(default=(), repr=False)
 
     @property
     def n_rows(self) -> int:
@@ -47,6 +54,25 @@ class Design:
     @property
     def impulses(self) -> int:
         return self.lags + 1 if self.impulse else 0
+
+    @property
+    def has_drift(self) -> bool:
+        return self.trend != "level"
+
+    @property
+    def deterministic_text(self) -> str:
+        if self.counts == (0,):
+            return "a linear trend" if self.has_drift else "a constant"
+        return "a broken trend" if self.has_drift else "a level that shifts"
+
+    @property
+    def exog_columns(self) -> np.ndarray:
+        return np.reshape(self.exog, (len(self.exog), self.length)).T
+
+    @property
+    def plain(self) -> "Design":
+        """Without what the tables leave out: lags, seasons and regressors."""
+        return replace(self, lags=0, seasons=0, exog=())
 
     @property
     def is_search(self) -> bool:
@@ -69,7 +95,8 @@ class Design:
         known = tuple(map(int, breakpoints))
         fixed = replace(self, known=known, grid=None, trim=DEFAULT_TRIM)
         if not known:
-            return replace(fixed, counts=(0,), trend="kinked", impulse=False)
+            trend = "kinked" if self.has_drift else "level"
+            return replace(fixed, counts=(0,), trend=trend, impulse=False)
         return replace(fixed, counts=(len(known),))
 
     def candidates(self, n_breaks: int) -> np.ndarray:
@@ -120,12 +147,27 @@ class Design:
         cuts = sets - self.lags - 1
         return break_terms(cuts, self.n_rows + ahead, self.trend, self.impulses)
 
-    def seasonal(self) -> np.ndarray:
-        return seasonal_dummies(np.arange(self.lags + 1, self.length), self.seasons)
+    def free(self) -> np.ndarray:
+        """An orthonormal basis (n, k) of the drift, the seasons and the regressors."""
+        times = np.arange(self.lags + 1, self.length)
+        columns = [seasonal_dummies(times, self.seasons).T, self.exog_columns[times]]
+        if self.has_drift:
+            columns[1] -= columns[1].mean(axis=0)
+            columns.append(np.ones((len(times), 1)))
+        return orthonormal_basis(np.hstack(columns))
+
+    def restricted(self) -> np.ndarray:
+        """The trend of the cointegrating relations, or without drift their constant."""
+        if self.has_drift:
+            return np.linspace(-1, 1, self.n_rows)
+        return np.ones(self.n_rows)
+
+    def _n_terms(self, n_breaks: int) -> int:
+        return n_breaks * ((2 if self.has_drift else 1) + self.impulses)
 
     def n_regressors(self, dim: int, n_breaks: int) -> int:
-        breaks = n_breaks * (2 + self.impulses)
-        return 2 + max(self.seasons - 1, 0) + dim * (self.lags + 1) + breaks
+        fixed = (2 if self.has_drift else 1) + max(self.seasons - 1, 0) + len(self.exog)
+        return fixed + dim * (self.lags + 1) + self._n_terms(n_breaks)
 
     def size(self, dim: int) -> float:
         """How large the search is: the entries of its moments and of their factors.
@@ -136,7 +178,7 @@ class Design:
         stable = self.n_regressors(dim, 0) - dim - 1
         total = 0.0
         for n_breaks in self.counts:
-            terms = n_breaks * (2 + self.impulses)
+            terms = self._n_terms(n_breaks)
             per_set = (terms + 2 * dim + 6) ** 3 / 4 + stable * terms * (terms + 8)
             total += self.n_sets(n_breaks) * per_set
             total += self.length * (stable + 2 * dim + 6) ** 2
@@ -200,7 +242,7 @@ class Design:
                 remedies.append(f"trim={trim} observations (about {share:g})")
         elif self.known != ():
             remedies.append("dates further from each other and from the ends")
-        if self.known is None and self.trend == "kinked":
+        if self.known is None and self.trend != "curved":
             fewer = range(max(self.counts) - 1, 0, -1)
             works = (q for q in fewer if not replace(self, counts=(q,)).shortfall(dim))
             if (count := next(works, None)) is not None:

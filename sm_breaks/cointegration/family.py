@@ -3,6 +3,7 @@
 from sm_breaks._registry import Command, Family, ModelRecord
 from sm_breaks._registry.flags import (
     COUNT,
+    NAMES,
     SIMULATION,
     Option,
     break_options,
@@ -13,7 +14,15 @@ from sm_breaks._registry.flags import (
 )
 
 _RANK = [
-    Option("--trend", "model", "its shape (kinked)", **one_of("kinked", "curved")),
+    Option(
+        "--exog", "own", "a dummy or stationary regressor; may be repeated", **NAMES
+    ),
+    Option(
+        "--trend",
+        "model",
+        "its shape (kinked); level is for data with no drift",
+        **one_of("kinked", "curved", "level"),
+    ),
     *break_options("up to 3 and by default 1; or unknown", 3),
     Option("--grid", "model", "candidate dates, as fractions", **list_of(number, "X")),
     Option("--lags", "model", "lagged differences; by default --ic chooses", **COUNT),
@@ -29,6 +38,18 @@ _DATING = Option(
     "test at the hybrid dates (the default, if possible) or take the supremum",
     **one_of("hybrid", "sup"),
 )
+_NOISE = Option(
+    "--noise",
+    "fit",
+    "when MDF-GLS leads: if the paper's assumptions fail (auto), never, or always",
+    **one_of("auto", "classical", "robust"),
+)
+_SYSTEM_DATING = Option(
+    "--dating",
+    "fit",
+    "test at the best-fitting date (the default for one) or take the supremum",
+    **one_of("sc_vecm", "sup"),
+)
 
 FAMILY = Family(
     order=5,
@@ -38,7 +59,7 @@ FAMILY = Family(
             Command(
                 "unit-root",
                 "is there a unit root, once the trend may break?",
-                [*_RANK, _DATING, *SIMULATION],
+                [*_RANK, _DATING, _NOISE, *SIMULATION],
                 [
                     "--example macrodata --column realgdp --log",
                     "--example nile --break-dates 1898 --format json",
@@ -51,7 +72,7 @@ FAMILY = Family(
             Command(
                 "cointegration",
                 "how many cointegrating relations are there, once trends may break?",
-                [*_RANK, *SIMULATION],
+                [*_RANK, _SYSTEM_DATING, *SIMULATION],
                 ["--example danish_data -c lrm,ibo --break-dates 1982Q4"],
                 several_series=True,
             ),

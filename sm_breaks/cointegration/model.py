@@ -4,8 +4,7 @@ from typing import Any
 
 from sm_breaks import _checks
 from sm_breaks.base.model import refuse_unknown
-from sm_breaks.cointegration.analysis import RankOptions
-from sm_breaks.cointegration.one_series import UnitRootAnalysis
+from sm_breaks.cointegration.one_series import UnitRootAnalysis, UnitRootOptions
 from sm_breaks.cointegration.results import (
     BreakCointegrationResults,
     BreakUnitRootResults,
@@ -22,19 +21,24 @@ class BreakUnitRoot(RankModel):
 
     The differences are regressed on a constant, a step at each break and their own
     lags. The test asks whether a trend, a ramp at each break and the lagged level
-    add anything, and rejects for large values.
+    add anything, and rejects for large values. Where the series does not meet that
+    test's assumptions, `MDFGLS` gives the conclusion, and the summary says why.
 
     Parameters
     ----------
     endog : array_like
         One series, evenly spaced. Dates are taken from a pandas index.
+    exog : array_like, optional
+        Impulse dummies and stationary regressors of the differences, with no constant.
     lags : int, optional
         The number of lagged differences. By default ``ic`` chooses it.
     max_lags : int, optional
         The most that may be chosen; by default 12 (T/100)^(1/4), if there is room.
     ic : {"bic", "aic", "hqic"}
-    trend : {"kinked", "curved"}
-        A line in each regime; or a line, a parabola and a line, with two breaks.
+    trend : {"kinked", "curved", "level"}
+        A line in each regime; a line, a parabola and a line, with two breaks; or, for
+        data with no drift, a constant in each regime, always with impulse dummies.
+        "level" with ``n_breaks=0`` has a constant only.
     n_breaks : {0, 1, 2, 3, "unknown"}, optional
         By default as many as the known dates, or else one (two if curved).
         "unknown" gives the F-type statistic for up to ``max_breaks``.
@@ -78,6 +82,7 @@ class BreakUnitRoot(RankModel):
     def __init__(
         self,
         endog: Any,
+        exog: Any = None,
         *,
         lags: int | None = None,
         max_lags: int | None = None,
@@ -96,7 +101,7 @@ class BreakUnitRoot(RankModel):
     ) -> None:
         refuse_unknown(BreakUnitRoot.__init__, unknown)
         super().__init__(
-            read_sample(endog, missing=missing),
+            read_sample(endog, exog, missing=missing),
             lags=lags,
             max_lags=max_lags,
             ic=ic,
@@ -116,6 +121,7 @@ class BreakUnitRoot(RankModel):
         *,
         form: str = "lr",
         dating: str | None = None,
+        noise: str | None = None,
         n_sim: int | None = None,
         rng: Any = None,
         n_jobs: int | None = None,
@@ -132,6 +138,11 @@ class BreakUnitRoot(RankModel):
             The headline test at unknown dates. "hybrid", the default for one or two
             kinked breaks, tests at the dates of `BrokenTrend` and allows a kink under
             the null. "sup" takes the largest statistic over the dates, and does not.
+        noise : {"auto", "classical", "robust"}, optional
+            "auto" shows MDF-GLS beside the paper's test, and makes it the headline if
+            there are spikes or seasons, or if a jump or shocks that partly reverse
+            could explain a rejection. "robust" always does. "classical" gives the
+            paper's tests alone, and is the default if ``dating`` is given.
         n_sim : int, optional
             Simulate this many draws of this very regression, and use no table.
         rng : int or Generator, optional
@@ -146,10 +157,13 @@ class BreakUnitRoot(RankModel):
         refuse_unknown(BreakUnitRoot.fit, unknown)
         if dating is not None:
             _checks.choice("dating", dating, ("hybrid", "sup"))
-        options = RankOptions(
+        if noise is None:
+            noise = "auto" if dating is None else "classical"
+        options = UnitRootOptions(
             _checks.choice("form", form, FORMS),
             Simulation.read(n_sim, rng, n_jobs),
             dating,
+            _checks.choice("noise", noise, ("auto", "classical", "robust")),
         )
         return BreakUnitRootResults._fit(UnitRootAnalysis(self, options))
 
@@ -158,26 +172,30 @@ class BreakCointegration(RankModel):
     """Test the cointegrating rank of several series whose trends break.
 
     This is Johansen's test with the trend and a ramp at each break restricted to
-    the cointegrating relations, and with the constant and the steps left free.
+    the cointegrating relations, and with the constant and the steps left free. One
+    unknown date is handled by SC-VECM, which allows the break under the null.
 
     Parameters
     ----------
     endog : array_like
         A column for each series, evenly spaced. Dates are taken from a pandas index.
+    exog : array_like, optional
+        Impulse dummies and stationary regressors of the differences, with no constant.
     lags : int, optional
         The number of lagged differences. By default ``ic`` chooses it.
     max_lags : int, optional
         The most that may be chosen; by default 12 (T/100)^(1/4), if there is room.
     ic : {"bic", "aic", "hqic"}
-    trend : {"kinked", "curved"}
-        A line in each regime; or a line, a parabola and a line, with two breaks.
+    trend : {"kinked", "curved", "level"}
+        A line in each regime; a line, a parabola and a line, with two breaks; or, for
+        data with no drift, a constant in each regime, always with impulse dummies.
+        "level" with ``n_breaks=0`` has a constant only.
     n_breaks : {0, 1, 2, 3, "unknown"}, optional
         By default as many as the known dates, or else one (two if curved).
         "unknown" gives the F-type statistics for up to ``max_breaks``.
     max_breaks : int
     break_dates, breakpoints : sequence, optional
         Known breaks, as the last label of each old regime or as counts of rows.
-        Without them the null allows no break, and a real one inflates the rank.
     trim : float or int
         The shortest regime of a search, as a fraction or a count.
     grid : sequence of float, optional
@@ -187,7 +205,8 @@ class BreakCointegration(RankModel):
         The periods in a year, for centred seasonal dummies.
     impulse : bool
         Whether to dummy out the first ``lags + 1`` rows of each new regime, as
-        Johansen, Mosconi and Nielsen (2000) do. Use it if the levels may jump.
+        Johansen, Mosconi and Nielsen (2000) do. Use it if the levels may jump. SC-VECM
+        always has these dummies.
     missing : {"raise", "drop"}
         Whether missing values at the ends are refused or left out.
 
@@ -200,6 +219,10 @@ class BreakCointegration(RankModel):
     Kunitomo, N. and Sato, S. (1995). Tables of limiting distributions useful for
     testing unit roots and co-integration with multiple structural breaks.
     Discussion paper 95-F-35, University of Tokyo.
+
+    Harris, D., Leybourne, S. J. and Taylor, A. M. R. (2016). Tests of the
+    co-integration rank in VAR models in the presence of a possible break in trend at
+    an unknown point. Journal of Econometrics 192, 451-467.
 
     Examples
     --------
@@ -215,6 +238,7 @@ class BreakCointegration(RankModel):
     def __init__(
         self,
         endog: Any,
+        exog: Any = None,
         *,
         lags: int | None = None,
         max_lags: int | None = None,
@@ -233,7 +257,7 @@ class BreakCointegration(RankModel):
     ) -> None:
         refuse_unknown(BreakCointegration.__init__, unknown)
         super().__init__(
-            read_sample(endog, missing=missing, several=True),
+            read_sample(endog, exog, missing=missing, several=True),
             lags=lags,
             max_lags=max_lags,
             ic=ic,
@@ -267,8 +291,11 @@ class BreakCointegration(RankModel):
             Each root l counts as n ln(1 + l), n l or n l/(1 + l).
         alpha : float
             The level of the trace tests that select the rank.
-        dating : {"sup"}, optional
-            Unknown dates always use the supremum.
+        dating : {"sc_vecm", "sup"}, optional
+            "sc_vecm", the default for one unknown date, tests each rank at the date
+            that fits best under it, or with no break if the Schwarz criterion prefers
+            none. "sup" is Kunitomo and Sato's largest statistic over the dates, and the
+            only choice for several. It overstates the rank if a trend really breaks.
         n_sim : int, optional
             Simulate this many draws of this very regression, and use no table.
         rng : int or Generator, optional
@@ -282,7 +309,7 @@ class BreakCointegration(RankModel):
         """
         refuse_unknown(BreakCointegration.fit, unknown)
         if dating is not None:
-            _checks.choice("dating", dating, ["sup"])
+            _checks.choice("dating", dating, ("sc_vecm", "sup"))
         options = SystemOptions(
             _checks.choice("form", form, FORMS),
             Simulation.read(n_sim, rng, n_jobs),

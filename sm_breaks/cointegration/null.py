@@ -8,10 +8,11 @@ import numpy as np
 
 from sm_breaks import _checks
 from sm_breaks.cointegration import design as designs
+from sm_breaks.cointegration import tables
 from sm_breaks.cointegration.design import Design
 from sm_breaks.cointegration.samplers import PairedSampler, RankSampler, reported
 from sm_breaks.cointegration.statistics import FORMS, KNOWN_VARIANCE, STATISTICS
-from sm_breaks.cointegration.tables import covers, look_up, table_plans
+from sm_breaks.cointegration.tables import table_plans
 from sm_breaks.cointegration.terms import TRENDS
 from sm_breaks.simulation.distribution import NullDistribution, blend, from_draws
 from sm_breaks.simulation.settings import Simulation, default_draws
@@ -28,7 +29,11 @@ _PAIRED_SIZE, _FEWEST_PAIRED_DATES = 2e9, 15
 
 @dataclass(frozen=True)
 class Null:
-    """The distributions for these numbers of unit roots, from one simulation."""
+    """The distributions for these numbers of unit roots, from one simulation.
+
+    ``hybrid`` puts the hybrid dating inside the simulation. ``estimated_date`` says
+    that the design's one date came from SC-VECM, for which there is a table.
+    """
 
     design: Design
     dims: tuple[int, ...]
@@ -36,13 +41,24 @@ class Null:
     hybrid: bool = False
     simulation: Simulation = field(default_factory=Simulation)
     step_roots: tuple[float, ...] = ()
+    estimated_date: bool = False
 
     @property
     def _forms(self) -> tuple[str, ...]:
         return FORMS if self.form in FORMS else (self.form,)
 
     def is_tabulated(self, dim: int) -> bool:
-        return not self.simulation.n_sim and covers(self.design, dim, self.form)
+        if self.simulation.n_sim:
+            return False
+        if self.estimated_date:
+            return tables.covers_date(self.design, dim)
+        return tables.covers(self.design, dim, self.form)
+
+    def _look_up(self, dim: int, statistic: str) -> NullDistribution:
+        plain = self.design.plain
+        if self.estimated_date:
+            return tables.look_up_date(plain, dim, self.form, statistic)
+        return tables.look_up(plain, self.hybrid, dim, self.form, statistic)
 
     def _dims(self, tabulated: bool) -> tuple[int, ...]:
         return tuple(dim for dim in self.dims if self.is_tabulated(dim) == tabulated)
@@ -69,7 +85,7 @@ class Null:
         return reported(draws, dims)[:, dims.index(dim), self._forms.index(self.form)]
 
     def _lag_factors(self, dim: int) -> np.ndarray:
-        """How much the lags and seasons raise the mean of each statistic.
+        """How much the lags, seasons and regressors raise the mean of each statistic.
 
         They stretch the whole distribution by nearly one factor, which a few paired
         draws measure, on fewer dates where the search is long.
@@ -103,8 +119,8 @@ class Null:
         design, column = self.design, STATISTICS.index(statistic)
         factor = self._stationary_factor(dim, rank)
         if self.is_tabulated(dim):
-            found = look_up(design, self.hybrid, dim, self.form, statistic)
-            if design.lags or design.seasons:
+            found = self._look_up(dim, statistic)
+            if design != design.plain:
                 factor *= self._lag_factors(dim)[column]
         else:
             sampler = self._sampler
@@ -113,7 +129,8 @@ class Null:
             found = from_draws(draws[:, column], f"simulation at T = {design.length}")
         if factor == 1:
             return found
-        return _scaled(found, float(factor), "lags" if design.lags else "seasons")
+        dummies = "seasons" if design.seasons else "regressors"
+        return _scaled(found, float(factor), "lags" if design.lags else dummies)
 
 
 @lru_cache(maxsize=64)
@@ -176,8 +193,9 @@ def kunitomo_sato(
         are for twentieths (one break) and tenths (all others).
     trim : float or int
         The shortest regime, as a fraction or a count.
-    trend : {"kinked", "curved"}
-        A line in each regime, or a line, a parabola and a line.
+    trend : {"kinked", "curved", "level"}
+        A line in each regime; a line, a parabola and a line; or a constant in each
+        regime, with an impulse dummy at each break and no drift.
     statistic : {"trace", "max"}
     nobs : int
         The rows of the regression, which has no lagged differences: one fewer than
@@ -228,6 +246,7 @@ def kunitomo_sato(
         candidates,
         trim=_checks.trim_setting(trim),
         trend=trend,
+        impulse=trend == "level",
     )
     design.check(dim)
     null = Null(

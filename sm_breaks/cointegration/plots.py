@@ -14,22 +14,31 @@ from sm_breaks.report.tables import percent
 def _draw_profile(
     ax: Any, x: np.ndarray, analysis: RankAnalysis, profile: Profile, alpha: float
 ) -> None:
-    found = profile.breakpoints
     for i, (dates, values) in enumerate(
         zip(profile.dates, profile.values, strict=True)
     ):
         marker = "o" if len(dates) < 20 else None
         ax.plot(x[dates - 1], values, color=plots.FIT, lw=1.2, marker=marker, ms=3)
-        name = None if i else "Supremum"
-        ax.plot(x[found[i] - 1], values.max(), "D", color=plots.FIT, ms=5, label=name)
-    label = f"{percent(alpha)} critical value"
-    ax.axhline(profile.critical_value, color=plots.DATA, ls=":", lw=1.2, label=label)
+        if profile.is_supremum:
+            peak, name = x[dates[values.argmax()] - 1], None if i else "Supremum"
+            ax.plot(peak, values.max(), "D", color=plots.FIT, ms=5, label=name)
+    if profile.is_supremum:
+        line, unit = (
+            f"{percent(alpha)} critical value",
+            FORM_NAMES[analysis.options.form],
+        )
+        is_system = len(analysis.sample.endog_names) > 1
+        what = (
+            f"The trace test of rank {profile.rank}" if is_system else "The statistic"
+        )
+    else:
+        line, unit = "Needed to keep a break", "LR"
+        what = f"Under rank {profile.rank}, the gain in fit from a break"
+    ax.axhline(profile.threshold, color=plots.DATA, ls=":", lw=1.2, label=line)
     ax.margins(y=0.1)
-    ax.set_ylabel(FORM_NAMES[analysis.options.form])
+    ax.set_ylabel(unit)
     plots.mark_breaks(ax, x, analysis.breakpoints, legend=False)
-    is_system = len(analysis.sample.endog_names) > 1
-    what = f"The trace test of rank {profile.rank}" if is_system else "The statistic"
-    held = ", with the other breaks at the supremum" if len(found) > 1 else ""
+    held = ", with the other breaks at the supremum" if len(profile.dates) > 1 else ""
     plots.finish(ax, f"{what} at each date{held}")
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sm_breaks.cointegration.design import Design
+from sm_breaks.cointegration.terms import orthonormal_basis, seasonal_dummies
 from sm_breaks.data.sample import first_redundant
 from sm_breaks.numerics.exact import is_exact, latest_exact
 from sm_breaks.numerics.lags import order_by_criterion, schwert_lags
@@ -22,7 +23,10 @@ _HARMLESS_ROOT, _LARGEST_ROOT, _ROOT_STEP = 0.45, 0.96, 0.04
 
 
 class Columns(NamedTuple):
-    """The blocks of the regression. ``lagged`` has all series for lag 1, then 2."""
+    """The blocks of the regression. ``lagged`` has all series for lag 1, then 2.
+
+    ``deterministic`` is a basis of the trend, break terms, seasons and regressors.
+    """
 
     deterministic: np.ndarray
     levels: np.ndarray
@@ -34,11 +38,11 @@ def columns(series: np.ndarray, design: Design) -> Columns:
     """For a design with known dates, and ``series`` with a column each."""
     lags, rows = design.lags, np.arange(1, design.n_rows + 1)
     breaks = design.terms(np.array([design.known], np.int64)).columns(rows)
-    deterministic = [np.ones(len(rows)), rows, design.seasonal().T, breaks]
+    deterministic = [design.free(), design.restricted(), breaks]
     steps = np.diff(series, axis=0)
     lagged = [steps[lags - lag : -lag] for lag in range(1, lags + 1)]
     return Columns(
-        np.column_stack(deterministic),
+        orthonormal_basis(np.column_stack(deterministic)),
         series[lags:-1],
         np.hstack([steps[lags:, :0], *lagged]),
         steps[lags:],
@@ -62,14 +66,28 @@ def check_series(series: np.ndarray, names: Sequence[str], design: Design) -> No
             f"The series are collinear: {names[repeated]!r} is a combination of a "
             f"trend and {', '.join(map(repr, names[:repeated]))}. Leave it out."
         )
-    blocks = columns(residuals, design.at([]))
+    blocks = columns(residuals, replace(design.at([]), trend="kinked"))
     exact = first_redundant(np.hstack(blocks), _EXACT)
     if exact is not None:
         name = names[(exact - blocks.deterministic.shape[1]) % len(names)]
         raise ValueError(
-            f"{name!r} is an exact function of time, the seasons and the series' "
-            "past values, so the regression is collinear. Leave it out"
+            f"{name!r} is an exact function of time, any seasons and regressors, and "
+            "the series' past values, so the regression is collinear. Leave it out"
             + (", or use fewer lags." if design.lags else ".")
+        )
+
+
+def check_exog(names: Sequence[str], design: Design) -> None:
+    """Refuse a regressor that the model has already."""
+    times = np.arange(design.length)
+    fixed = [np.ones(len(times)), times, *seasonal_dummies(times, design.seasons)]
+    exog = design.exog_columns
+    repeated = first_redundant(np.column_stack([*fixed, exog - exog.mean(axis=0)]))
+    if repeated is not None:
+        raise ValueError(
+            f"The regressor {names[repeated - len(fixed)]!r} is a combination of the "
+            "constant, the trend, any seasons and the regressors before it. Leave it "
+            "out: the model sets its own constant and trend."
         )
 
 
@@ -104,7 +122,7 @@ def step_roots(series: np.ndarray, design: Design) -> tuple[float, ...]:
     dates = list(design.known or [])
     blocks, dim = columns(series, design.at(dates)), series.shape[1]
     drifts = np.arange(design.n_rows)[:, None] >= np.array(dates) - design.lags - 1
-    means = [np.ones(design.n_rows), drifts, design.seasonal().T]
+    means = [np.ones(design.n_rows), drifts, design.free()]
     scale = blocks.steps.std(axis=0) + 1e-300
     regressors = np.column_stack([blocks.lagged / np.tile(scale, design.lags), *means])
     slopes = np.linalg.lstsq(regressors, blocks.steps / scale, rcond=1e-11)[0]
@@ -135,11 +153,12 @@ def fit_at_known_dates(series: np.ndarray, design: Design) -> Fit:
 
 def trend_in_levels(series: np.ndarray, design: Design) -> np.ndarray:
     """The least-squares broken trend through each series."""
-    plain = replace(design, length=design.length + 1, lags=0, seasons=0, impulse=False)
+    plain = replace(design.plain, length=design.length + 1, impulse=False)
     rows = np.arange(1, design.length + 1)
     breaks = plain.terms(np.array([design.known], np.int64) + 1).columns(rows)
-    regressors = np.column_stack([np.ones(len(rows)), rows, breaks])
-    basis = np.linalg.qr(regressors)[0]
+    basis = orthonormal_basis(
+        np.column_stack([plain.free(), plain.restricted(), breaks])
+    )
     return basis @ (basis.T @ series)
 
 

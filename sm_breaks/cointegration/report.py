@@ -2,7 +2,7 @@
 
 from sm_breaks.cointegration.analysis import RankAnalysis
 from sm_breaks.cointegration.design import MOST_UNKNOWN_BREAKS
-from sm_breaks.cointegration.one_series import HYBRID, UnitRootAnalysis
+from sm_breaks.cointegration.one_series import HYBRID, MDF_GLS, UnitRootAnalysis
 from sm_breaks.cointegration.system import SystemAnalysis, name_of
 from sm_breaks.report import tables
 from sm_breaks.report.formats import Table
@@ -14,6 +14,29 @@ _TEST_LABELS = {
     "known_dates": "Known dates",
     HYBRID: "Hybrid dates",
     "supremum": "Supremum",
+    MDF_GLS: "MDF-GLS",
+}
+_UNBROKEN_LABELS = {"known_dates": "No break", MDF_GLS: "DF-GLS"}
+_FAILURES = {
+    "outlier": "the series has outliers",
+    "seasonal": "the series is seasonal",
+    "wandering_level": "shocks may partly reverse",
+    "level_jump": "the level jumps",
+}
+_DOUBTS = {
+    "exact_fit": "the fit is exact, so the test means little",
+    "drift": "the data drift, which this model does not allow",
+    "persistent_regressor": "a step or an integrated regressor may distort the test",
+    "break_under_null": "the supremum rejects too often if the trend really breaks",
+    "tests_disagree": "a unit root with a changing drift would give the same",
+    "level_jump": "a unit root with a jump in level would give the same",
+    "outlier": "outliers may be the cause",
+    "seasonal": "the series is seasonal",
+    "wandering_level": "a unit root whose shocks partly reverse would give the same",
+    "quick_reversion": "the series returns to its trend quickly",
+    "unconfirmed": "MDF-GLS does not confirm it",
+    "changing_variance": "the size of the shocks changes, which can give the same",
+    "pegged": "the series is constant for a long spell",
 }
 
 
@@ -35,15 +58,18 @@ def _facts(analysis: RankAnalysis) -> list[tuple[str, str]]:
     form = FORM_NAMES[analysis.options.form]
     chosen = f", by {model.ic.upper()}" if model.lags is None else ""
     dummies = [f"{design.seasons} seasons"] if design.seasons else []
-    if design.impulse:
+    if design.impulse or analysis.fitted_design.impulse:
         dummies.append("impulses")
+    unbroken = "linear" if design.has_drift else "constant only"
+    names = analysis.sample.exog_names
     return [
         *tables.sample_facts(analysis.sample),
         ("Statistic", f"{form}, F-type" if design.is_f_type else form),
-        ("Trend", model.trend if max(design.counts) else "linear"),
+        ("Trend", model.trend if max(design.counts) else unbroken),
         ("Breaks", _breaks_text(analysis)),
         ("Lags", f"{design.lags}{chosen}"),
         ("Dummies", ", ".join(dummies) or "none"),
+        *([("Regressors", ", ".join(names))] if names else []),
     ]
 
 
@@ -54,14 +80,12 @@ def _tests_table(
 ) -> Table:
     """The usual table of tests, with each one's own dates after a search."""
     usual = tables.tests_table({label: test for label, (test, _) in rows.items()})
-    header = [heading, *usual.header[1:]]
+    table = Table([heading, *usual.header[1:]], usual.rows)
     if not analysis.design.is_search:
-        return Table(header, usual.rows)
-    dated = [
-        [*row, ", ".join(_labels(analysis, found)) or "none"]
-        for row, (_, found) in zip(usual.rows, rows.values(), strict=True)
-    ]
-    return Table([*header[:3], "10%", "5%", "1%", "Breaks after"], dated)
+        return table
+    return tables.with_dates(
+        table, [_labels(analysis, dates) for _, dates in rows.values()]
+    )
 
 
 def _method_notes(analysis: RankAnalysis) -> list[str]:
@@ -77,14 +101,25 @@ def _method_notes(analysis: RankAnalysis) -> list[str]:
             "The number of breaks shown is the least favourable to the null, and no "
             "estimate: for that, use BrokenTrend(series, n_breaks='sequential')."
         )
-    same = ""
+    return notes
+
+
+def _source_note(analysis: RankAnalysis, test: HypothesisTest) -> str:
+    design, same = analysis.design, ""
     if max(design.counts):
         same = f", for the same {'search' if design.is_search else 'dates'}"
-    notes.append(
-        f"P-values from the {analysis.headline_test.source}{same}. The regression has "
-        f"{design.n_rows} rows; a statistic above its critical value rejects."
+    return (
+        f"P-values from the {test.source}{same}. The regression has {design.n_rows} "
+        "rows; a statistic above its critical value rejects."
     )
-    return notes
+
+
+def _with_doubt(analysis: RankAnalysis, finding: str) -> str:
+    """The finding, and the first reason to doubt it."""
+    for caution in analysis.cautions:
+        if caution.undermines and caution.code in _DOUBTS:
+            return f"{finding}; but {_DOUBTS[caution.code]}."
+    return f"{finding}."
 
 
 def unit_root_verdict(analysis: UnitRootAnalysis, alpha: float) -> str:
@@ -94,28 +129,62 @@ def unit_root_verdict(analysis: UnitRootAnalysis, alpha: float) -> str:
     return f"Unit root {outcome} ({pvalue_phrase(test)})"
 
 
+def _why_mdf_gls(analysis: UnitRootAnalysis) -> str:
+    if analysis.headline != MDF_GLS:
+        return ""
+    reasons = tables.listed([_FAILURES[code] for code in analysis.failures])
+    return f" by MDF-GLS, as {reasons}" if reasons else " by MDF-GLS"
+
+
+def _mdf_gls_note(analysis: UnitRootAnalysis) -> str:
+    fit = analysis.mdf_gls
+    breaks = "level and slope" if fit.model.kind == "both" else "slope"
+    allowing = f"lets the {breaks} break, " if fit.n_breaks else ""
+    return (
+        f"The GLS test {allowing}has {fit.lags} lag(s) and rejects below its critical "
+        f"values, which are from the {fit.break_test.source}."
+    )
+
+
 def unit_root_conclusion(analysis: UnitRootAnalysis, alpha: float) -> str:
     test, found = analysis.headline_test, analysis.breakpoints
-    level = f"at the {tables.percent(alpha)} level ({pvalue_phrase(test)})"
+    evidence = pvalue_phrase(test) + _why_mdf_gls(analysis)
+    level = f"at the {tables.percent(alpha)} level ({evidence})"
     dates = tables.listed(_labels(analysis, found))
     if test.pvalue > alpha:
         breaks = "a break" if len(found) == 1 else "breaks"
         allowing = f", allowing for {breaks} after {dates}" if found else ""
-        return f"A unit root is not rejected {level}{allowing}."
-    if analysis.estimate.rho >= 1:
-        return (
+        finding = f"A unit root is not rejected {level}{allowing}"
+    elif analysis.estimate.rho >= 1 and analysis.headline != MDF_GLS:
+        finding = (
             f"A unit root is rejected {level}, but not in favour of stationarity: the "
-            "series is explosive, or its trend bends more than the model allows."
+            "series is explosive, or its trend bends more than the model allows"
         )
-    trend = f"a trend that breaks after {dates}" if found else "a linear trend"
-    return f"A unit root is rejected {level}: the series reverts to {trend}."
+    else:
+        what = (
+            "a trend that breaks"
+            if analysis.design.has_drift
+            else "a level that shifts"
+        )
+        mean = (
+            f"{what} after {dates}"
+            if found
+            else analysis.fitted_design.deterministic_text
+        )
+        finding = f"A unit root is rejected {level}: the series reverts to {mean}"
+    return _with_doubt(analysis, finding)
 
 
 def unit_root_report(analysis: UnitRootAnalysis, alpha: float) -> Report:
-    rows = {}
-    for name, test in analysis.tests.items():
-        label = _TEST_LABELS[name] if max(analysis.design.counts) else "No break"
-        rows[label] = test, analysis.breakpoints_of(name)
+    labels = _TEST_LABELS if max(analysis.design.counts) else _UNBROKEN_LABELS
+    rows = {
+        labels[name]: (test, analysis.test_breakpoints[name])
+        for name, test in analysis.tests.items()
+    }
+    notes = _method_notes(analysis)
+    notes.append(_source_note(analysis, analysis.test(analysis.paper_test)))
+    if MDF_GLS in analysis.test_names:
+        notes.append(_mdf_gls_note(analysis))
     return Report(
         "Unit Root Test with Trend Breaks",
         [*_facts(analysis), ("Estimated root", f"{analysis.estimate.rho:.3f}")],
@@ -124,7 +193,7 @@ def unit_root_report(analysis: UnitRootAnalysis, alpha: float) -> Report:
             tables.dates_table(analysis.sample, analysis.breakpoints),
             _tests_table(analysis, "Test", rows),
         ],
-        _method_notes(analysis),
+        notes,
     )
 
 
@@ -143,14 +212,23 @@ def system_conclusion(analysis: SystemAnalysis, alpha: float) -> str:
     if rank == 0:
         meaning = "there is no evidence of cointegration"
     elif rank == dim:
-        meaning = "every series is stationary around its trend"
+        meaning = "every series is stationary around its "
+        meaning += "trend" if analysis.design.has_drift else "level"
     else:
         meaning = (
             f"{_counted(rank, 'cointegrating relation')} and "
             f"{_counted(dim - rank, 'common stochastic trend')}"
         )
     level = tables.percent(alpha)
-    return f"The trace tests select rank {rank} at the {level} level: {meaning}."
+    if analysis.estimate.choices:
+        dates = _labels(analysis, analysis.date_at(rank))
+        meaning += (
+            f", allowing for a break after {dates[0]}"
+            if dates
+            else "; no break is supported"
+        )
+    finding = f"The trace tests select rank {rank} at the {level} level: {meaning}"
+    return _with_doubt(analysis, finding)
 
 
 def _rank_table(analysis: SystemAnalysis, heading: str, statistic: str) -> Table:
@@ -164,8 +242,28 @@ def _rank_table(analysis: SystemAnalysis, heading: str, statistic: str) -> Table
     return _tests_table(analysis, heading, rows)
 
 
+def _selection_note(analysis: SystemAnalysis) -> str:
+    lags = [str(analysis.lags_at(rank)) for rank in analysis.null_ranks]
+    own_lags = (
+        f" The rows have {tables.listed(lags)} lags." if len(set(lags)) > 1 else ""
+    )
+    early = ""
+    if analysis.breakpoints != analysis.estimate.choices[analysis.rank].breakpoints:
+        early = " The tests' dummies let their dates fall a little before the break."
+    return (
+        "SC-VECM: each rank is tested at the date that fits best under it, or with no "
+        f"break if the Schwarz criterion prefers none.{own_lags}{early} The p-value of "
+        f"r = 0 is from the {analysis.headline_test.source}. A statistic above its "
+        "critical value rejects."
+    )
+
+
 def system_report(analysis: SystemAnalysis, alpha: float) -> Report:
-    notes = []
+    notes = _method_notes(analysis)
+    if analysis.estimate.choices:
+        notes.append(_selection_note(analysis))
+    else:
+        notes.append(_source_note(analysis, analysis.headline_test))
     if analysis.rank_at(alpha) != analysis.rank:
         notes.append(
             f"The rank, the dates and vecm() follow the fit's "
@@ -180,5 +278,5 @@ def system_report(analysis: SystemAnalysis, alpha: float) -> Report:
             _rank_table(analysis, "Trace", "trace"),
             _rank_table(analysis, "Max. eig.", "max"),
         ],
-        [*notes, *_method_notes(analysis)],
+        notes,
     )

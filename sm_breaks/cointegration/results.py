@@ -28,12 +28,13 @@ class RankResults(BreakResults[_AnalysisT]):
     @property
     def lags(self) -> int:
         """The number of lagged differences, given or chosen."""
-        return self._analysis.estimate.lags
+        return self._analysis.lags
 
     @property
     def nobs(self) -> int:
         """The rows of the regression: the observations less ``lags + 1``."""
-        return self._analysis.estimate.nobs
+        estimate = self._analysis.estimate
+        return estimate.nobs + estimate.lags - self.lags
 
     @property
     def statistic(self) -> float:
@@ -64,8 +65,8 @@ class RankResults(BreakResults[_AnalysisT]):
         """A confidence set for each break date. A known date is its own set.
 
         Hybrid dates get the sets of `BrokenTrend`. The dates of a supremum are those
-        least favourable to the null. They do not estimate the breaks, so asking for
-        their sets raises a ValueError.
+        least favourable to the null, and estimate nothing. Asking for their sets, or
+        for that of an SC-VECM date, raises a ValueError.
         """
         return self._analysis.date_sets(_checks.level(alpha))
 
@@ -117,12 +118,14 @@ class BreakUnitRootResults(RankResults[UnitRootAnalysis]):
     Attributes
     ----------
     statistic, pvalue, critical_values
-        Those of the headline test, which rejects a unit root for large values.
+        Those of the headline test. Kunitomo and Sato's tests reject a unit root for
+        large values, and MDF-GLS for small ones.
     tests : mapping
         "known_dates"; or "supremum" and, for one or two kinked breaks,
-        "at_hybrid_dates". The headline follows ``dating``.
+        "at_hybrid_dates"; and "mdf_gls" where it applies. See ``headline``.
     break_dates, breakpoints
-        The dates of the headline test.
+        The dates of the paper's preferred test. Hybrid dates are found again without
+        any spikes and seasons that were detected.
     lags, nobs : int
         The lagged differences, and the rows that they leave to the regression.
     """
@@ -147,7 +150,7 @@ class BreakUnitRootResults(RankResults[UnitRootAnalysis]):
         return report.unit_root_report(self._analysis, alpha)
 
     def _details(self) -> dict[str, Any]:
-        dates = {name: self._analysis.breakpoints_of(name) for name in self.tests}
+        dates = self._analysis.test_breakpoints
         return super()._details() | {"rho": self.rho, "test_breakpoints": dates}
 
 
@@ -159,8 +162,9 @@ class BreakCointegrationResults(RankResults[SystemAnalysis]):
     tests : mapping
         "trace(r=0)", the headline, then "trace(r=1)", ... and "max_eig(r=0)", ...
     break_dates, breakpoints
-        The known dates. Otherwise those of the trace test of the last rank that was
-        rejected, or of rank 0.
+        The known dates. After SC-VECM, the date under the selected rank, if a break was
+        kept: its test's date, or one of the dummied rows after that. After a supremum,
+        the dates of the trace test of the last rank that was rejected, or of rank 0.
     lags, nobs : int
         The lagged differences, and the rows that they leave to the regression.
     """
@@ -172,13 +176,15 @@ class BreakCointegrationResults(RankResults[SystemAnalysis]):
         names = [name_of(statistic, rank) for rank in ranks]
         frame = self.tests.to_frame().loc[names].drop(columns="source")
         frame["breakpoints"] = [tuple(search.dates(statistic, rank)) for rank in ranks]
+        frame["lags"] = [self._analysis.lags_at(rank) for rank in ranks]
         return frame.set_axis(pd.RangeIndex(len(names), name="r"))
 
     @property
     def trace(self) -> pd.DataFrame:
         """The tests of "the rank is at most r" against a higher one, a row each.
 
-        The columns are the statistic, its p-value, critical values and breakpoints.
+        The columns are the statistic, its p-value, critical values, breakpoints and
+        lags.
         """
         return self._by_rank("trace")
 
@@ -194,9 +200,10 @@ class BreakCointegrationResults(RankResults[SystemAnalysis]):
         return self._analysis.rank
 
     def vecm(self, rank: int | None = None) -> "VECMResults":
-        """Fit statsmodels' VECM with the same lags, seasons and break terms.
+        """Fit statsmodels' VECM with the same lags, seasons, breaks and regressors.
 
-        Its ``exog`` holds the steps and impulses, and ``exog_coint`` the ramps. Its
+        Its ``exog`` holds the steps, the impulses and then the model's own ``exog``.
+        ``exog_coint`` holds the ramps, or the steps if only the level shifts. Its
         standard errors take the dates as known.
 
         Parameters
@@ -218,24 +225,26 @@ class BreakCointegrationResults(RankResults[SystemAnalysis]):
         (4, 2)
         """
         rank = self.rank if rank is None else _checks.count("rank", rank)
-        design = self._analysis.design.at(self.breakpoints)
-        return vecm.fit_vecm(self._analysis.sample, design, rank)
+        return vecm.fit_vecm(self._analysis.sample, self._analysis.fitted_design, rank)
 
-    def future_terms(self, steps: int) -> dict[str, np.ndarray]:
+    def future_terms(self, steps: int, exog: Any = None) -> dict[str, np.ndarray]:
         """The break terms after the sample, as keywords for the VECM's ``predict``.
 
         Parameters
         ----------
         steps : int
             The number of periods to forecast.
+        exog : array_like, optional
+            The model's regressors in those periods, if it has any.
 
         Returns
         -------
         dict
-            ``exog_fc`` and ``exog_coint_fc``; empty if there is no break.
+            ``exog_fc`` and ``exog_coint_fc``; without any that has no columns.
         """
         steps = _checks.count("steps", steps, 1)
-        terms = vecm.break_regressors(self._analysis.design.at(self.breakpoints), steps)
+        future = self.specification._new_rows(exog, steps)
+        terms = vecm.regressors(self._analysis.fitted_design, future)
         return {f"{name}_fc": rows[-steps:] for name, rows in terms.items()}
 
     def _verdict(self, alpha: float) -> str:

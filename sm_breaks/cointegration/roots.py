@@ -1,301 +1,188 @@
 """The roots of |E1 - E - l E| = 0 at many sets of dates, for data and simulations.
 
-The constant, lags and seasons are partialled out once. What is left for one set of
-dates is the moment matrix of [free terms, restricted terms, t, y(t-1), dy], which
-tail sums give in O(1). The last rows of its Cholesky factor are [*, B, L], with
-E1 - E = BB' and E = LL'. The last axis of the work arrays runs over sets of dates,
-so that the compiler can take several with each instruction.
+The regressors that no date changes are partialled out once. What is left for one set of
+dates is the moment matrix of [free terms, restricted terms, t, y(t-1), dy], which tail
+sums give in O(1). The last rows of its Cholesky factor are [*, B, L], with E1 - E = BB'
+and E = LL', so the roots are the eigenvalues of CC' for C = L^-1 B.
+
+Loops run over the few regressors, and NumPy over the last axes: samples and sets.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from sm_breaks.numerics.jit import REORDER_SUMS, kernel
-from sm_breaks.numerics.linear import dot, orthonormalise
+from sm_breaks.cointegration.terms import Terms, inner_products
 
 # The share of a squared norm below which what is left counts as rounding error.
 EXACT_FIT = 1e-12
-# The LR, Wald and LM traces, and the largest root, each have their own best dates.
-LEADERS = 4
-_LANES = 128
-_MOST_SWEEPS = 30
+_RIDGE, _TINY = 1e-14, 1e-300
+# Regressions in one pass, and values in their samples' rows: enough to hide Python's
+# overhead, and few enough to stay in the processor's cache. Found by timing.
+_LANES, _VALUES = 8192, 100_000
 
 
-@kernel(fastmath=REORDER_SUMS)
-def _prepare(
-    levels: np.ndarray,
-    lags: int,
-    seasonal: np.ndarray,
-    rows: np.ndarray,
-    moments: np.ndarray,
-    tails: np.ndarray,
-) -> None:
-    """One sample's sums, from which every set of dates is assembled.
+class Regression(NamedTuple):
+    """What the samples share, with a column for each of the n rows of the regression.
 
-    ``rows`` (p, n) gets the stable regressors (constant, seasons, lags), made
-    orthonormal, and then t, y(t-1) and dy with those partialled out. ``moments`` gets
-    the lower triangle of the products of the latter. ``tails[k, power, b]`` is the sum
-    over t > b of (t - b)^power rows[k, t], for the powers 0, 1 and 2.
+    ``free`` (k, n) holds orthonormal regressors that are there under the null too,
+    and ``restricted`` (n,) the trend or constant of the cointegrating relations.
     """
-    dim, n = len(levels), rows.shape[1]
-    n_stable = len(rows) - len(moments)
-    for t in range(n):
-        rows[0, t], rows[n_stable, t] = 1.0, t
-    for k in range(len(seasonal)):
-        for t in range(n):
-            rows[1 + k, t] = seasonal[k, t]
-    for g in range(dim):
-        for lag in range(lags + 1):
-            now, before = levels[g, lags + 1 - lag :], levels[g, lags - lag :]
-            row = n_stable - lag * dim + g if lag else n_stable + 1 + dim + g
-            for t in range(n):
-                rows[row, t] = now[t] - before[t]
-        before = levels[g, lags:]
-        for t in range(n):
-            rows[n_stable + 1 + g, t] = before[t]
-    orthonormalise(rows, n_stable)
-    for i in range(len(moments)):
-        for j in range(i + 1):
-            moments[i, j] = dot(rows[n_stable + i], rows[n_stable + j])
-    for k in range(len(tails)):
-        step, ramp, square = 0.0, 0.0, 0.0
-        for back in range(n):
-            at = np.uint64(n - 1 - back)
-            step += rows[k, at]
-            square += 2 * ramp + step
-            ramp += step
-            tails[k, 0, at], tails[k, 1, at], tails[k, 2, at] = step, ramp, square
+
+    lags: int
+    free: np.ndarray
+    restricted: np.ndarray
+    known_variance: bool = False
 
 
-@kernel(fastmath=REORDER_SUMS, forceinline=True)
-def _subtract_products(
-    out: np.ndarray, factors: np.ndarray, i: int, j: int, lo: int, hi: int, lanes: int
-) -> None:
-    """out[i, j] -= the sum over k from lo to hi of factors[i, k] factors[j, k]."""
-    for k in range(lo, hi - 1, 2):
-        for c in range(lanes):
-            out[i, j, c] -= (
-                factors[i, k, c] * factors[j, k, c]
-                + factors[i, k + 1, c] * factors[j, k + 1, c]
-            )
-    if (hi - lo) % 2:
-        for c in range(lanes):
-            out[i, j, c] -= factors[i, hi - 1, c] * factors[j, hi - 1, c]
+class Roots(NamedTuple):
+    """``values`` (samples, sets, G), largest first, and ln det E (samples, sets)."""
+
+    values: np.ndarray
+    log_det: np.ndarray
 
 
-@kernel(fastmath=REORDER_SUMS)
+class _Sums:
+    """The sums of ``levels`` (samples, G, T) from which every set is assembled.
+
+    The rows are the stable regressors, then t, y(t-1) and dy. ``transform`` makes the
+    former orthonormal and partials them out of the latter, whose products are then
+    ``moments`` (1 + 2G, 1 + 2G, samples).
+    """
+
+    def __init__(self, levels: np.ndarray, regression: Regression) -> None:
+        (size, dim, length), lags = levels.shape, regression.lags
+        n_free = len(regression.free)
+        self.n_stable = first = n_free + lags * dim
+        steps = np.diff(levels, axis=2)
+        self.rows = rows = np.empty((size, first + 1 + 2 * dim, length - lags - 1))
+        rows[:, :n_free] = regression.free
+        for lag in range(1, lags + 1):
+            place = n_free + (lag - 1) * dim
+            rows[:, place : place + dim] = steps[..., lags - lag : -lag]
+        rows[:, first] = regression.restricted
+        rows[:, first + 1 : -dim] = levels[..., lags:-1]
+        rows[:, -dim:] = steps[..., lags:]
+        gram = rows @ rows.swapaxes(1, 2)
+        self.transform = np.tile(np.eye(rows.shape[1]), (size, 1, 1))
+        whiten = self.transform[:, :first, :first]
+        if lags:
+            # The ridge lets through a lag that repeats other regressors.
+            stable = gram[:, :first, :first] + _RIDGE * whiten
+            whiten[:] = np.linalg.inv(np.linalg.cholesky(stable))
+        loadings = gram[:, first:, :first] @ whiten.swapaxes(1, 2)
+        self.transform[:, first:, :first] = -loadings @ whiten
+        moments = gram[:, first:, first:] - loadings @ loadings.swapaxes(1, 2)
+        self.moments = np.moveaxis(moments, 0, -1)
+        self._tails: list[np.ndarray] = []
+
+    def _tail(self, power: int) -> np.ndarray:
+        """[sample, row, m]: the product with (1, ..., m)^power in the last m rows."""
+        tails = self._tails
+        if not tails:
+            backwards = (self.transform @ self.rows)[..., ::-1]
+            tails.append(np.pad(backwards, [(0, 0), (0, 0), (1, 0)]).cumsum(axis=2))
+        if len(tails) == 1 and power > 0:
+            tails.append(tails[0].cumsum(axis=2))
+        if len(tails) == 2 and power > 1:
+            tails.append(2 * tails[1].cumsum(axis=2) - tails[1])
+        return tails[power]
+
+    def with_term(self, power: int, lengths: np.ndarray) -> np.ndarray:
+        """`_tail` as (rows, samples, sets), for ``lengths`` (1 or samples, sets)."""
+        if lengths.size == 1:  # at one date, a product costs less than all the tails
+            length = lengths.item()
+            last = self.rows[..., self.rows.shape[2] - length :]
+            term = np.arange(1.0, length + 1)[:, None] ** power
+            found = self.transform @ (last @ term)
+        elif len(lengths) == 1:
+            found = self._tail(power).take(lengths[0], axis=2)
+        else:
+            found = np.take_along_axis(self._tail(power), lengths[:, None], axis=2)
+        return np.ascontiguousarray(found.swapaxes(0, 1))
+
+
 def _assemble(
-    powers: np.ndarray,
-    starts: np.ndarray,
-    stops: np.ndarray,
-    products: np.ndarray,
-    first: int,
-    lanes: int,
-    moments: np.ndarray,
-    tails: np.ndarray,
-    loadings: np.ndarray,
-    floors: np.ndarray,
-    work: np.ndarray,
-) -> None:
-    """The moment matrices of ``lanes`` sets of dates, from set ``first`` on.
+    sums: _Sums, powers: np.ndarray, ends: np.ndarray, products: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The lower triangles of the moment matrices, and the pivots that count as zero.
 
-    A term's product with a row is the difference of two ``tails``. Its products with
-    the stable rows are its ``loadings``, which partial those out of ``products``.
-    ``work`` gets the lower triangles, and ``floors`` the pivots that count as zero.
+    ``ends`` (2, terms, 1 or samples, sets) counts the rows after each term's start and
+    stop, and ``products`` (entries, 1 or samples, sets) is `inner_products`.
     """
-    n_terms, n_stable = len(powers), loadings.shape[1]
-    for i in range(n_terms):
-        for k in range(len(tails)):
-            tail = tails[k, powers[i]]
-            target = loadings[i, k] if k < n_stable else work[n_terms + k - n_stable, i]
-            for c in range(lanes):
-                s = np.uint64(first + c)
-                target[c] = tail[np.uint64(starts[s, i])] - tail[np.uint64(stops[s, i])]
+    n_terms, first = len(powers), sums.n_stable
+    size = n_terms + len(sums.moments)
+    work = np.empty((size, size, sums.moments.shape[-1], ends.shape[-1]))
+    floors = np.empty(work.shape[1:])
+    loadings = []
+    for i, power in enumerate(powers):
+        cross = sums.with_term(power, ends[0, i])
+        if ends[1, i].any():
+            cross -= sums.with_term(power, ends[1, i])
+        loadings.append(cross[:first])
+        work[n_terms:, i] = cross[first:]
+        row_start = i * (i + 1) // 2
         for j in range(i + 1):
-            product = products[i * (i + 1) // 2 + j, first:]
-            for c in range(lanes):
-                work[i, j, c] = product[c]
-                floors[i, c] = EXACT_FIT * product[c]
-            _subtract_products(work, loadings, i, j, 0, n_stable, lanes)
-    for i in range(len(moments)):
-        for j in range(i + 1):
-            moment = moments[i, j]
-            for c in range(lanes):
-                work[n_terms + i, n_terms + j, c] = moment
-        floor = EXACT_FIT * moments[i, i]
-        for c in range(lanes):
-            floors[n_terms + i, c] = floor
+            explained = np.einsum("ksn,ksn->sn", loadings[i], loadings[j])
+            np.subtract(products[row_start + j], explained, out=work[i, j])
+        floors[i] = products[row_start + i]
+    for i, row in enumerate(sums.moments):
+        work[n_terms + i, n_terms : n_terms + i + 1] = row[: i + 1, :, None]
+        floors[n_terms + i] = row[i, :, None]
+    floors *= EXACT_FIT
+    return work, floors + _TINY
 
 
-@kernel(fastmath=REORDER_SUMS)
 def _reduce(
-    work: np.ndarray,
-    floors: np.ndarray,
-    n_free: int,
-    dim: int,
-    known_variance: bool,
-    lanes: int,
-    negated: np.ndarray,
-) -> None:
-    """Leave -CC' in the last block of ``negated``, where C = L^-1 B.
-
-    The eigenvalues of CC' are the roots. ``work`` is factored in place, with the
-    reciprocals of the pivots on its diagonal.
-    """
-    size = len(work)
-    n_regressors = size - dim
-    for j in range(n_regressors if known_variance else size):
-        _subtract_products(work, work, j, j, 0, j, lanes)
+    work: np.ndarray, floors: np.ndarray, n_free: int, dim: int, known_variance: bool
+) -> Roots:
+    """Factor ``work`` in place. With ``known_variance``, E is the identity."""
+    n_regressors = len(work) - dim
+    pivots = np.ones((dim, *work.shape[2:]))
+    for j in range(n_regressors if known_variance else len(work)):
+        column = work[j:, j]
+        if j:
+            column -= np.einsum("iksn,ksn->isn", work[j:, :j], work[j, :j])
+        pivot = np.sqrt(np.maximum(column[0], floors[j]))
         # A redundant regressor is skipped; an exact fit gives a large, finite root.
-        fallback = 0.0 if j < n_regressors else 1.0
-        for c in range(lanes):
-            pivot, floor = work[j, j, c], floors[j, c]
-            kept = 1.0 if pivot > floor else fallback
-            work[j, j, c] = kept / np.sqrt(max(pivot, floor) + 1e-300)
-        for i in range(j + 1, size):
-            _subtract_products(work, work, i, j, 0, j, lanes)
-            for c in range(lanes):
-                work[i, j, c] *= work[j, j, c]
-    for i in range(n_regressors, size):
-        for k in range(n_free, n_free if known_variance else n_regressors):
-            for j in range(n_regressors, i):
-                for c in range(lanes):
-                    work[i, k, c] -= work[i, j, c] * work[j, k, c]
-            for c in range(lanes):
-                work[i, k, c] *= work[i, i, c]
-        for j in range(n_regressors, i + 1):
-            for c in range(lanes):
-                negated[i, j, c] = 0.0
-            _subtract_products(negated, work, i, j, n_free, n_regressors, lanes)
+        if j < n_regressors:
+            column[1:] *= (column[0] > floors[j]) / pivot
+        else:
+            column[1:] /= pivot
+            pivots[j - n_regressors] = pivot
+    solved = work[n_regressors:, n_free:n_regressors]
+    for i in range(0 if known_variance else dim):
+        if i:
+            earlier = work[n_regressors + i, n_regressors : n_regressors + i]
+            solved[i] -= np.einsum("jsn,jksn->ksn", earlier, solved[:i])
+        solved[i] /= pivots[i]
+    matrices = np.moveaxis(np.einsum("iksn,jksn->ijsn", solved, solved), (0, 1), (2, 3))
+    values = matrices[..., 0] if dim == 1 else np.linalg.eigvalsh(matrices)[..., ::-1]
+    return Roots(np.maximum(values, 0.0), 2 * np.log(pivots).sum(axis=0))
 
 
-@kernel(fastmath=REORDER_SUMS)
-def _eigenvalues(matrix: np.ndarray, values: np.ndarray) -> None:
-    """Jacobi's method, largest first. It spends the symmetric ``matrix``."""
-    dim = len(values)
-    for _ in range(_MOST_SWEEPS):
-        settled = True
-        for p in range(dim):
-            for q in range(p):
-                off, left, right = matrix[p, q], matrix[p, p], matrix[q, q]
-                if off * off <= 1e-26 * abs(left * right):
-                    continue
-                settled, half = False, (right - left) / 2
-                radius = np.sqrt(half * half + off * off)
-                tangent = off / (half + radius if half >= 0 else half - radius)
-                cosine = 1 / np.sqrt(1 + tangent * tangent)
-                for k in range(dim):
-                    one, other = matrix[p, k], matrix[q, k]
-                    matrix[p, k] = matrix[k, p] = cosine * (one - tangent * other)
-                    matrix[q, k] = matrix[k, q] = cosine * (other + tangent * one)
-                matrix[p, p], matrix[q, q] = left - tangent * off, right + tangent * off
-                matrix[p, q] = matrix[q, p] = 0.0
-        if settled:
-            break
-    for i in range(dim):
-        value, place = max(matrix[i, i], 0.0), i
-        while place and values[place - 1] < value:
-            values[place] = values[place - 1]
-            place -= 1
-        values[place] = value
+def solve(
+    levels: np.ndarray, regression: Regression, terms: Terms, own_sets: bool = False
+) -> Roots:
+    """For ``levels`` (samples, G, T) at every set of ``terms``.
 
-
-@kernel(fastmath=REORDER_SUMS)
-def _bound(negated: np.ndarray, dim: int, lanes: int, bounds: np.ndarray) -> None:
-    """Upper bounds on the leaders' scores, from the roots' sum and sum of squares.
-
-    Both are traces, so they need no eigenvalues. The rows are those of `_challenge`;
-    the largest root is at most mean + sqrt((dim - 1) / dim * sum (l - mean)^2).
+    With ``own_sets``, sample i is solved at set i alone.
     """
-    first = len(negated) - dim
-    for c in range(lanes):
-        bounds[1, c], bounds[3, c] = 0.0, 0.0
-    for i in range(first, first + dim):
-        for c in range(lanes):
-            bounds[1, c] -= negated[i, i, c]
-        for j in range(first, i + 1):
-            copies = 1.0 if i == j else 2.0
-            for c in range(lanes):
-                bounds[3, c] += copies * negated[i, j, c] * negated[i, j, c]
-    for c in range(lanes):
-        mean = bounds[1, c] / dim
-        spread = max(bounds[3, c] - dim * mean * mean, 0.0)
-        largest = mean + np.sqrt(spread * (dim - 1) / dim)
-        # Taylor's theorem about the mean, with the least curvature that is possible.
-        damping = 1 / (1 + largest)
-        bounds[0, c] = (1 + mean) / (1 + spread * damping * damping / (2 * dim))
-        bounds[2, c] = dim * mean / (1 + mean) - spread * damping * damping * damping
-        bounds[3, c] = largest
-
-
-@kernel
-def _challenge(values: np.ndarray, scores: np.ndarray, leaders: np.ndarray) -> None:
-    """Keep the roots ``values`` for each statistic that they raise.
-
-    The scores rise with the LR, Wald and LM traces and with the largest root.
-    """
-    product, wald, lm = 1.0, 0.0, 0.0
-    for value in values:
-        product *= 1 + value
-        wald += value
-        lm += value / (1 + value)
-    for k, score in enumerate((product ** (1 / len(values)), wald, lm, values[0])):
-        if score > scores[k]:
-            scores[k] = score
-            for g in range(len(values)):
-                leaders[k, g] = values[g]
-
-
-@kernel
-def fill_roots(
-    levels: np.ndarray,
-    lags: int,
-    seasonal: np.ndarray,
-    powers: np.ndarray,
-    starts: np.ndarray,
-    stops: np.ndarray,
-    n_free: int,
-    products: np.ndarray,
-    known_variance: bool,
-    leaders_only: bool,
-    out: np.ndarray,
-) -> None:
-    """Fill ``out[sample, set]`` from ``levels[sample, series, time]``.
-
-    With ``leaders_only``, the second axis of ``out`` holds the `LEADERS`, and sets
-    that bounds rule out are not solved. With ``known_variance``, E is the identity.
-    """
-    dim, n = levels.shape[1], levels.shape[2] - lags - 1
-    n_terms, n_stable = len(powers), 1 + len(seasonal) + lags * dim
-    size = n_terms + 1 + 2 * dim
-    rows = np.empty((n_stable + 1 + 2 * dim, n))
-    tails = np.zeros((len(rows) if n_terms else 0, 3, n + 1))
-    moments, matrix = np.empty((1 + 2 * dim, 1 + 2 * dim)), np.empty((dim, dim))
-    work, negated = np.zeros((size, size, _LANES)), np.zeros((size, size, _LANES))
-    loadings = np.zeros((n_terms, n_stable, _LANES))
-    floors, bounds = np.empty((size, _LANES)), np.empty((LEADERS, _LANES))
-    values, scores = np.empty(dim), np.empty(LEADERS)
-    for sample in range(len(levels)):
-        _prepare(levels[sample], lags, seasonal, rows, moments, tails)
-        for k in range(LEADERS):
-            scores[k] = -1.0
-        for first in range(0, len(starts), _LANES):
-            lanes = min(_LANES, len(starts) - first)
-            _assemble(
-                powers, starts, stops, products, first, lanes,
-                moments, tails, loadings, floors, work,
-            )  # fmt: skip
-            _reduce(work, floors, n_free, dim, known_variance, lanes, negated)
-            _bound(negated, dim, lanes, bounds)
-            for c in range(lanes):
-                may_lead = not leaders_only
-                for k in range(LEADERS):
-                    may_lead |= bounds[k, c] > scores[k]
-                if not may_lead:
-                    continue
-                for i in range(dim):
-                    for j in range(i + 1):
-                        entry = -negated[size - dim + i, size - dim + j, c]
-                        matrix[i, j] = matrix[j, i] = entry
-                _eigenvalues(matrix, values if leaders_only else out[sample, first + c])
-                if leaders_only:
-                    _challenge(values, scores, out[sample])
+    (size, dim, _), n_rows = levels.shape, len(regression.restricted)
+    ends = n_rows - np.array([terms.starts.T, terms.stops.T])
+    products = inner_products(terms, n_rows)
+    n_sets = 1 if own_sets else ends.shape[-1]
+    found = Roots(np.empty((size, n_sets, dim)), np.empty((size, n_sets)))
+    values = n_rows * (len(regression.free) + dim * (regression.lags + 2))
+    step = max(min(_LANES // n_sets, _VALUES // values), 1)
+    for first in range(0, size, step):
+        samples = slice(first, first + step)
+        sums = _Sums(levels[samples], regression)
+        for start in range(0, n_sets, _LANES):
+            sets = slice(start, start + _LANES)
+            part = (..., samples, None) if own_sets else (..., None, sets)
+            work, floors = _assemble(sums, terms.powers, ends[part], products[part])
+            found.values[samples, sets], found.log_det[samples, sets] = _reduce(
+                work, floors, terms.n_free, dim, regression.known_variance
+            )
+    return found

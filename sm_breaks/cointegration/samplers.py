@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from sm_breaks.cointegration import statistics
+from sm_breaks.cointegration.dating import hybrid_sets
 from sm_breaks.cointegration.design import Design
+from sm_breaks.cointegration.roots import solve
 from sm_breaks.cointegration.statistics import FORMS
 from sm_breaks.numerics.autoregression import stationary_ar1
 
@@ -59,9 +61,9 @@ class RankSampler:
                 statistics.suprema_at_rank_zero(walks, design, self.dims, self.forms)
                 for design in designs
             ]
-        sets, found = statistics.hybrid_sets(walks[:, 0], self.design), []
+        sets, found = hybrid_sets(walks[:, 0], self.design), []
         for design in designs:
-            roots = statistics.roots_at_own_dates(walks[:, 0], design, sets)
+            roots = statistics.roots_at_own_dates(walks, design, sets)
             values = [
                 statistics.from_roots(roots, design.n_rows, form)[..., 0]
                 for form in self.forms
@@ -75,19 +77,40 @@ class RankSampler:
 
 @dataclass(frozen=True)
 class PairedSampler(RankSampler):
-    """The same walks with the design's lags, seasons and roots, and then without.
+    """The same walks in the design and in its plain form, with no step roots.
 
     The pair makes a last axis.
     """
 
     def __call__(self, rng: np.random.Generator, size: int) -> np.ndarray:
-        plain = replace(self.design, lags=0, seasons=0)
+        plain = self.design.plain
         shocks = self.shocks(rng, size)
         if not self.step_roots:
             return np.stack(self.measure(self.walks(shocks), self.design, plain), -1)
         own = self.measure(self.walks(shocks), self.design)
         walks = replace(self, step_roots=()).walks(shocks)
         return np.stack(own + self.measure(walks, plain), -1)
+
+
+@dataclass(frozen=True)
+class KnownDateSampler(RankSampler):
+    """The statistics at each date of the design's grid, taken as known.
+
+    The axes are sample, date, dimension, form and statistic.
+    """
+
+    def __call__(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        design, walks = self.design, self.walks(self.shocks(rng, size))
+        regression = statistics.regression_of(design)
+        terms = design.terms(design.candidates(1)[:, None])
+        found = []
+        for dim in self.dims:
+            roots = solve(walks[:, :dim], regression, terms).values
+            values = [
+                statistics.from_roots(roots, design.n_rows, f) for f in self.forms
+            ]
+            found.append(np.stack(values, axis=2)[..., 0])
+        return np.stack(found, axis=2)
 
 
 def reported(draws: np.ndarray, dims: tuple[int, ...]) -> np.ndarray:

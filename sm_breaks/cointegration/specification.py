@@ -37,6 +37,7 @@ class RankModel(BreakModel):
                 self.max_breaks = self._settings["max_breaks"] = self.max_breaks - 1
         design = self._longest_design()
         design.check(self._dim, "max_lags" if self.lags is None else "lags")
+        regression.check_exog(sample.exog_names, design)
         self._check_data(self._design(self.lags or 0))
 
     @staticmethod
@@ -61,6 +62,11 @@ class RankModel(BreakModel):
                 "seasons is the number of periods in a year, such as 4 or 12, or 0 "
                 "for no seasonal dummies; got 1."
             )
+        trim = _checks.trim_setting(given["trim"])
+        # In a short sample the default trim leaves a regime too few rows, so it widens.
+        least = designs.FEWEST_ROWS + 1
+        if trim == designs.DEFAULT_TRIM and _checks.share_of(trim, sample.nobs) < least:
+            trim = least if known is None and grid is None and max(counts) else trim
         return {
             "lags": _checks.optional_count("lags", given["lags"]),
             "max_lags": _checks.optional_count("max_lags", given["max_lags"]),
@@ -69,10 +75,11 @@ class RankModel(BreakModel):
             "n_breaks": counts[0] if n_breaks is None else n_breaks,
             "max_breaks": most,
             "breakpoints": known or None,
-            "trim": _checks.trim_setting(given["trim"]),
+            "trim": trim,
             "grid": grid,
             "seasons": seasons,
-            "impulse": _checks.flag("impulse", given["impulse"]),
+            # A shift in level is a jump, which only the dummies allow under the null.
+            "impulse": _checks.flag("impulse", given["impulse"]) or trend == "level",
         }
 
     @property
@@ -98,6 +105,7 @@ class RankModel(BreakModel):
             lags=lags,
             seasons=self.seasons,
             impulse=self.impulse,
+            exog=tuple(map(tuple, self._sample.exog.T.tolist())),
         )
 
     def _longest_design(self) -> Design:

@@ -1,14 +1,14 @@
 """Kunitomo and Sato's statistics at given dates, and their suprema."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from sm_breaks.cointegration import suprema
 from sm_breaks.cointegration.design import Design
-from sm_breaks.cointegration.roots import LEADERS, fill_roots
+from sm_breaks.cointegration.roots import Regression, solve
 from sm_breaks.cointegration.terms import Terms, inner_products
-from sm_breaks.numerics.dating import RHO_GRID, Criterion
-from sm_breaks.numerics.terms import stable_rows
 
 FORMS = ("lr", "wald", "lm")
 KNOWN_VARIANCE = "known_variance"
@@ -22,6 +22,14 @@ class Statistics:
     values: list[list[float]]
     breakpoints: list[list[list[int]]]
 
+    @classmethod
+    def by_rank(cls, parts: Sequence["Statistics"]) -> "Statistics":
+        """The statistics of each null rank r, taken from ``parts[r]``."""
+        return cls(
+            [[part.value(s, r) for r, part in enumerate(parts)] for s in STATISTICS],
+            [[part.dates(s, r) for r, part in enumerate(parts)] for s in STATISTICS],
+        )
+
     def value(self, statistic: str = "trace", rank: int = 0) -> float:
         return self.values[STATISTICS.index(statistic)][rank]
 
@@ -29,37 +37,45 @@ class Statistics:
         return self.breakpoints[STATISTICS.index(statistic)][rank]
 
 
-def standardised(series: np.ndarray) -> np.ndarray:
-    """A row for each series: detrended, with orthonormal differences.
+def standardised(series: np.ndarray, has_drift: bool = True) -> np.ndarray:
+    """A row for each series: centred, less any drift, with orthonormal differences.
 
     No statistic changes, and the moments lose no digits to units or to drift.
     """
     steps = np.diff(series, axis=0)
-    basis = np.linalg.qr(steps - steps.mean(axis=0))[0]
-    return np.ascontiguousarray(np.vstack([0 * basis[:1], basis.cumsum(axis=0)]).T)
+    basis = np.linalg.qr(steps - steps.mean(axis=0) if has_drift else steps)[0]
+    levels = np.vstack([np.zeros_like(basis[:1]), basis.cumsum(axis=0)])
+    return np.ascontiguousarray((levels - levels.mean(axis=0)).T)
 
 
-def _solve(
-    levels: np.ndarray,
-    design: Design,
-    terms: Terms,
-    products: np.ndarray,
-    leaders_only: bool = False,
-    known_variance: bool = False,
-) -> np.ndarray:
-    kept = LEADERS if leaders_only else len(terms.starts)
-    roots = np.full((len(levels), kept, levels.shape[1]), np.nan)
-    fill_roots(
-        np.ascontiguousarray(levels), design.lags, design.seasonal(), *terms,
-        products, known_variance, leaders_only, roots,
-    )  # fmt: skip
-    return roots
+def regression_of(design: Design, known_variance: bool = False) -> Regression:
+    free = np.ascontiguousarray(design.free().T)
+    return Regression(design.lags, free, design.restricted(), known_variance)
 
 
 def roots_at(levels: np.ndarray, design: Design, sets: np.ndarray) -> np.ndarray:
     """One sample's roots, largest first, with a row for each set of breakpoints."""
-    terms = design.terms(sets)
-    return _solve(levels[None], design, terms, inner_products(terms, design.n_rows))[0]
+    return solve(levels[None], regression_of(design), design.terms(sets)).values[0]
+
+
+def roots_at_own_dates(
+    levels: np.ndarray, design: Design, sets: np.ndarray
+) -> np.ndarray:
+    """The roots of each sample of ``levels``, at its own row of ``sets``."""
+    found = solve(levels, regression_of(design), design.terms(sets), own_sets=True)
+    return found.values[:, 0]
+
+
+def fits_by_rank(
+    levels: np.ndarray, regression: Regression, terms: Terms
+) -> np.ndarray:
+    """n ln det of the residual moments: a row for each set, a column for ranks 0 to G.
+
+    That is n ln det E plus the LR trace statistic.
+    """
+    found, n_rows = solve(levels[None], regression, terms), len(regression.restricted)
+    traces = from_roots(found.values[0], n_rows, "lr")[:, 0]
+    return n_rows * found.log_det[0, :, None] + np.pad(traces, [(0, 0), (0, 1)])
 
 
 def from_roots(roots: np.ndarray, n_rows: int, form: str) -> np.ndarray:
@@ -108,47 +124,27 @@ def suprema_at_rank_zero(
     """
     shape = (len(levels), len(design.counts), len(dims), len(forms), len(STATISTICS))
     best = np.zeros(shape)
-    known_variance = forms == (KNOWN_VARIANCE,)
+    regression = regression_of(design, forms == (KNOWN_VARIANCE,))
+    is_large = design.is_search and max(*dims, *design.counts) > 1
     for i, n_breaks in enumerate(design.counts):
         for sets in design.sets(n_breaks):
             terms = design.terms(sets)
-            products = inner_products(terms, design.n_rows)
+            products = inner_products(terms, design.n_rows) if is_large else None
             for j, dim in enumerate(dims):
-                roots = _solve(
-                    levels[:, :dim], design, terms, products, True, known_variance
-                )
+                samples = np.ascontiguousarray(levels[:, :dim])
+                if is_large:
+                    found = np.empty((len(levels), suprema.LEADERS, dim))
+                    suprema.fill_leaders(samples, *regression, *terms, products, found)
+                else:
+                    found = solve(samples, regression, terms).values
                 for k, form in enumerate(forms):
-                    values = from_roots(roots, design.n_rows, form)[..., 0].max(axis=1)
+                    values = from_roots(found, design.n_rows, form)[..., 0].max(axis=1)
                     best[:, i, j, k] = np.maximum(best[:, i, j, k], values)
     return best
 
 
-def over_counts(suprema: np.ndarray, dims: tuple[int, ...]) -> np.ndarray:
+def over_counts(largest: np.ndarray, dims: tuple[int, ...]) -> np.ndarray:
     """The F-type statistics, from `suprema_at_rank_zero` for 0, 1, ... breaks."""
-    counts = range(suprema.shape[1])
+    counts = range(largest.shape[1])
     divisors = np.array([degrees_of_freedom(np.array(dims), q).T for q in counts])
-    return (suprema / divisors[:, :, None]).max(axis=1)
-
-
-def hybrid_sets(series: np.ndarray, design: Design) -> np.ndarray:
-    """The hybrid breakpoints of each row, among the design's candidates."""
-    (n_breaks,), stable = design.counts, stable_rows(design.length)
-    among = (RHO_GRID, design.candidates(n_breaks), n_breaks, design.gap)
-    return np.array(
-        [Criterion(row, stable, "both").minimise(*among).breakpoints for row in series]
-    )
-
-
-def roots_at_own_dates(
-    series: np.ndarray, design: Design, sets: np.ndarray
-) -> np.ndarray:
-    """The one root of each row of ``series``, at its own row of ``sets``."""
-    terms, seasonal = design.terms(sets), design.seasonal()
-    products = np.ascontiguousarray(inner_products(terms, design.n_rows).T)
-    roots = np.empty((len(series), 1, 1, 1))
-    for i, row in enumerate(np.ascontiguousarray(series)):
-        fill_roots(
-            row.reshape(1, 1, -1), design.lags, seasonal, *terms.only(i),
-            products[i].reshape(-1, 1), False, False, roots[i],
-        )  # fmt: skip
-    return roots[:, 0, 0]
+    return (largest / divisors[:, :, None]).max(axis=1)

@@ -1,16 +1,19 @@
 """The analysis behind `BreakCointegration`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from sm_breaks._caution import Caution
-from sm_breaks.base.analysis import USUAL_ALPHA
-from sm_breaks.cointegration import regression, statistics
+from sm_breaks.base.analysis import USUAL_ALPHA, kept
+from sm_breaks.cointegration import cautions, regression, sc_vecm, statistics
 from sm_breaks.cointegration.analysis import (
     Profile,
     RankAnalysis,
     RankEstimate,
     RankOptions,
 )
+from sm_breaks.cointegration.design import Design
+from sm_breaks.cointegration.null import Null
 from sm_breaks.cointegration.statistics import STATISTICS, Statistics
 from sm_breaks.simulation.hypothesis import HypothesisTest, hypothesis_test
 
@@ -23,8 +26,19 @@ class SystemOptions(RankOptions):
 
 
 @dataclass(frozen=True)
+class Choice:
+    """What SC-VECM chose under one rank: the lags, and one date or none."""
+
+    lags: int
+    breakpoints: list[int]
+
+
+@dataclass(frozen=True)
 class SystemEstimate(RankEstimate):
+    """SC-VECM leaves ``choices`` for the ranks 0 to G, and rank 0's ``lags``."""
+
     search: Statistics
+    choices: list[Choice] = field(default_factory=list)
 
 
 def name_of(statistic: str, rank: int) -> str:
@@ -36,11 +50,76 @@ class SystemAnalysis(RankAnalysis[SystemOptions, SystemEstimate]):
     options_type, estimate_type = SystemOptions, SystemEstimate
 
     def find_estimate(self) -> SystemEstimate:
-        design = self.design_with_lags()
-        self.null(design).check_work()
-        found = statistics.supremum(self.levels, design, self.options.form)
+        form, choices = self.options.form, []
+        if self._can_select():
+            designs = [selection.design for selection in self._selections]
+            choices = [Choice(each.lags, list(each.known or ())) for each in designs]
+            self.model._check_data(max(designs, key=lambda each: each.lags))
+            for rank, each in enumerate(designs[:-1]):
+                self._null_at(each, rank).check_work()
+            found = Statistics.by_rank(
+                [statistics.supremum(self.levels, each, form) for each in designs[:-1]]
+            )
+            design = designs[0]
+        else:
+            design = self.design_with_lags()
+            self.null(design).check_work()
+            found = statistics.supremum(self.levels, design, form)
         fit = regression.fit_at_known_dates(self.levels.T, design.at(found.dates()))
-        return SystemEstimate(design.lags, design.n_rows, fit.is_exact, found)
+        return SystemEstimate(design.lags, design.n_rows, fit.is_exact, found, choices)
+
+    def _can_select(self) -> bool:
+        """Whether SC-VECM is wanted and possible."""
+        design = replace(self.model._longest_design(), impulse=True)
+        has_one_date = design.is_search and design.counts == (1,)
+        if self.options.dating == "sc_vecm":
+            if not has_one_date:
+                raise ValueError(
+                    "dating='sc_vecm' is for one break at an unknown date. Use "
+                    "n_breaks=1 and give no dates, or leave dating out."
+                )
+            design.check(len(self.levels))
+        if self.options.dating == "sup" or not has_one_date:
+            return False
+        return design.shortfall(len(self.levels)) is None
+
+    @cached_property
+    def _selections(self) -> list[sc_vecm.Selection]:
+        model = self.model
+        widest = self.widest(replace(model._design(0), impulse=True))
+        return sc_vecm.select(
+            self.levels, widest, model.ic if model.lags is None else None
+        )
+
+    def _chosen_design(self, rank: int) -> Design:
+        choice = self.estimate.choices[rank]
+        design = replace(self.model._design(choice.lags), impulse=True)
+        return design.at(choice.breakpoints)
+
+    def _null_at(self, design: Design, rank: int) -> Null:
+        """For one rank, at what SC-VECM chose for it."""
+        dims, has_date = (len(self.levels) - rank,), bool(design.known)
+        return replace(self.null(design), dims=dims, estimated_date=has_date)
+
+    @property
+    def is_supremum(self) -> bool:
+        return self.design.is_search and not self.estimate.choices
+
+    def lags_at(self, rank: int) -> int:
+        choices = self.estimate.choices
+        return choices[rank].lags if choices else self.estimate.lags
+
+    @property
+    def lags(self) -> int:
+        # Where every rank has the same lags, they need no p-value.
+        agreed = all(each.lags == self.estimate.lags for each in self.estimate.choices)
+        return self.estimate.lags if agreed else self.lags_at(self.rank)
+
+    @property
+    def fitted_design(self) -> Design:
+        if self.estimate.choices:
+            return replace(self.design, impulse=True).at(self.breakpoints)
+        return super().fitted_design
 
     @property
     def null_ranks(self) -> range:
@@ -59,12 +138,17 @@ class SystemAnalysis(RankAnalysis[SystemOptions, SystemEstimate]):
     def find_test(self, name: str) -> HypothesisTest:
         statistic, rank = self._cases()[name]
         unit_roots = len(self.null_ranks) - rank
-        no_break = ", with no break" if self.design.is_search else ""
+        if self.estimate.choices:
+            null = self._null_at(self._chosen_design(rank), rank)
+            breaks = ", with or without a break"
+        else:
+            null = self.null(self.design)
+            breaks = ", with no break" if self.design.is_search else ""
         above = f"above {rank}" if statistic == "trace" else f"of {rank + 1}"
         return hypothesis_test(
             self.estimate.search.value(statistic, rank),
-            self.null(self.design).distribution(unit_roots, statistic, rank),
-            null=f"a cointegrating rank of at most {rank}{no_break}",
+            null.distribution(unit_roots, statistic, rank),
+            null=f"a cointegrating rank of at most {rank}{breaks}",
             alternative=f"a rank {above}",
         )
 
@@ -79,36 +163,46 @@ class SystemAnalysis(RankAnalysis[SystemOptions, SystemEstimate]):
     def rank(self) -> int:
         return self.rank_at(self.options.alpha)
 
+    def date_at(self, rank: int) -> list[int]:
+        """The date to report for a rank after SC-VECM, if it kept a break."""
+        choice = self.estimate.choices[rank]
+        design = self.model._design(choice.lags)
+        return [
+            sc_vecm.sharpened_date(self.levels, design, date)
+            for date in choice.breakpoints
+        ]
+
+    @kept
+    def selected_date(self) -> list[int] | None:
+        return self.date_at(self.rank) if self.estimate.choices else None
+
     @property
-    def _dated_rank(self) -> int:
-        """The null rank whose dates are reported: the last that was rejected."""
+    def _last_rejected(self) -> int:
         return max(self.rank - 1, 0)
 
     @property
     def breakpoints(self) -> list[int]:
+        if self.selected_date is not None:
+            return list(self.selected_date)
         dates = [self.estimate.search.dates("trace", r) for r in self.null_ranks]
         # Where every rank has the same dates, they need no p-value.
         agreed = all(each == dates[0] for each in dates)
-        return list(dates[0] if agreed else dates[self._dated_rank])
+        return list(dates[0] if agreed else dates[self._last_rejected])
 
     def profile(self, alpha: float) -> Profile | None:
+        if self.estimate.choices:
+            _, gain, penalty = self._selections[self.rank]
+            dates = self.design.candidates(1)
+            return Profile(self.rank, [dates], [gain], penalty, is_supremum=False)
         if not self.design.is_search or not self.breakpoints:
             return None
-        return self.trace_profile(self._dated_rank, self.breakpoints, alpha)
+        return self.trace_profile(self._last_rejected, self.breakpoints, alpha)
 
     def test_cautions(self) -> list[Caution]:
-        cautions, alpha = [], self.options.alpha
-        if self.design.is_search:
-            example = [self.sample.label(self.sample.nobs // 2 - 1)]
-            text = (
-                "The supremum's null allows no break, so a real kink in a trend makes "
-                "it reject too often and overstate the rank. If the trends do break, "
-                "pass known dates, written like BreakCointegration(data, "
-                f"break_dates={example}). Take them from history or from BrokenTrend: "
-                "the dates above are those that favour rejection."
-            )
-            cautions.append(Caution("break_under_null", text, self.rank > 0))
-        if (by_max := self.rank_at(alpha, "max")) != self.rank:
+        found = []
+        if self.is_supremum:
+            found.append(cautions.rank_by_supremum(self.sample, self.rank))
+        if (by_max := self.rank_at(self.options.alpha, "max")) != self.rank:
             text = f"The maximum-eigenvalue tests would select rank {by_max}."
-            cautions.append(Caution("tests_disagree", text, undermines=False))
-        return [*cautions, *self.edge_cautions()]
+            found.append(Caution("tests_disagree", text, undermines=False))
+        return [*found, *self.edge_cautions()]

@@ -7,10 +7,15 @@ from itertools import product
 import numpy as np
 
 from sm_breaks.cointegration.design import DEFAULT_TRIM, Design
-from sm_breaks.cointegration.samplers import RankSampler, reported
+from sm_breaks.cointegration.samplers import KnownDateSampler, RankSampler, reported
 from sm_breaks.cointegration.statistics import FORMS, KNOWN_VARIANCE, STATISTICS
 from sm_breaks.simulation import store
-from sm_breaks.simulation.distribution import NullDistribution, between_sizes, blend
+from sm_breaks.simulation.distribution import (
+    NullDistribution,
+    between_sizes,
+    blend,
+    interpolation_weights,
+)
 
 _NAME = "kunitomo_sato"
 _SEED = 1995
@@ -24,6 +29,12 @@ _SEVERAL_DATES |= {200: 15_000, 400: 10_000}
 _PAPER_LENGTH = 401
 # The hybrid test's table is extrapolated to at most this multiple of its last length.
 _HYBRID_REACH = 3
+
+# The tests at an estimated date, with impulse dummies. The two regimes can be swapped,
+# so the shorter one's share of the sample is all that matters.
+_AT_DATE, _AT_DATE_SEED, _AT_DATE_DRAWS = "rank_at_date", 2016, 20_000
+_AT_DATE_LENGTHS = (40, 60, 100, 200, 600)
+_SHARES = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
 
 
 def _key(design: Design, hybrid: bool, dim: int, form: str, statistic: str) -> str:
@@ -73,6 +84,20 @@ def _hybrid(length: int, draws: int, n_breaks: int) -> store.Run:
     return _run(sampler, draws, [(n_breaks,)])
 
 
+def _at_dates(trend: str, length: int) -> store.Run:
+    grid = tuple(round(share * length) for share in _SHARES)
+    design = Design(length, (1,), grid=grid, trend=trend, impulse=True)
+    cases = product(_SHARES, _DIMS, FORMS, STATISTICS)
+    keys = [_at_date_key(trend, length, *case) for case in cases]
+    return store.Run(KnownDateSampler(design, _DIMS), _AT_DATE_DRAWS, keys)
+
+
+def _at_date_key(
+    trend: str, length: int, share: float, dim: int, form: str, statistic: str
+) -> str:
+    return f"{trend} {share} {dim} {form} {statistic} T={length}"
+
+
 def table_plans() -> list[store.TablePlan]:
     """What ``python -m sm_breaks._build_tables cointegration`` simulates."""
     runs = []
@@ -82,7 +107,13 @@ def table_plans() -> list[store.TablePlan]:
         runs += [*_several_dates(length, draws, FORMS), _hybrid(length, draws, 2)]
     runs += _one_date(_PAPER_LENGTH, 20_000, (KNOWN_VARIANCE,))
     runs += _several_dates(_PAPER_LENGTH, 5_000, (KNOWN_VARIANCE,))[:1]  # kinked
-    return [store.TablePlan(_NAME, _SEED, runs)]
+    at_dates = [
+        _at_dates(*case) for case in product(("kinked", "level"), _AT_DATE_LENGTHS)
+    ]
+    return [
+        store.TablePlan(_NAME, _SEED, runs),
+        store.TablePlan(_AT_DATE, _AT_DATE_SEED, at_dates),
+    ]
 
 
 def _lengths(design: Design, form: str) -> list[int]:
@@ -92,9 +123,9 @@ def _lengths(design: Design, form: str) -> list[int]:
 
 
 def covers(design: Design, dim: int, form: str) -> bool:
-    """Whether there is a table for this search, lags and seasons apart."""
+    """Whether there is a table for this search, but for what `Design.plain` drops."""
     usual = design.grid is None and design.trim == DEFAULT_TRIM and not design.impulse
-    if dim not in _DIMS or design.known or not usual:
+    if dim not in _DIMS or design.known or not usual or not design.has_drift:
         return False
     if form == KNOWN_VARIANCE:
         return design.length == _PAPER_LENGTH and design.trend == "kinked"
@@ -117,7 +148,7 @@ def growth(means: dict[int, float], length: float) -> float:
 def look_up(
     design: Design, hybrid: bool, dim: int, form: str, statistic: str
 ) -> NullDistribution:
-    """The distribution of a covered search, without lags and seasons."""
+    """The distribution of a plain design that is covered."""
 
     def at_length(length: int) -> NullDistribution:
         case = (hybrid, dim, form, statistic if dim > 1 else "trace")
@@ -131,3 +162,33 @@ def look_up(
     factor = growth({each: at_length(each).mean() for each in lengths}, reach)
     source = f"table at T = {lengths[-1]}, extrapolated"
     return blend([at_length(lengths[-1])], [factor], source)
+
+
+def _shorter_share(design: Design) -> float:
+    count = int(design.candidates(1)[0])
+    return min(count, design.length - count) / design.length
+
+
+def covers_date(design: Design, dim: int) -> bool:
+    """Whether there is a table for this design with one date and impulse dummies."""
+    is_long = design.length >= _AT_DATE_LENGTHS[0]
+    return dim in _DIMS and is_long and _shorter_share(design) >= _SHARES[0]
+
+
+@lru_cache(maxsize=256)
+def look_up_date(
+    design: Design, dim: int, form: str, statistic: str
+) -> NullDistribution:
+    """The distribution of a plain design, interpolated in the date and in 1/T."""
+    rows, weights = (
+        store.table(_AT_DATE),
+        interpolation_weights(_SHARES, _shorter_share(design)),
+    )
+
+    def at_length(length: int) -> NullDistribution:
+        cases = [(_SHARES[i], dim, form, statistic) for i in weights]
+        parts = [rows[_at_date_key(design.trend, length, *case)] for case in cases]
+        return blend(parts, list(weights.values()), "table")
+
+    source = f"table at T = {min(design.length, _AT_DATE_LENGTHS[-1])}"
+    return between_sizes(_AT_DATE_LENGTHS, design.length, at_length, source)

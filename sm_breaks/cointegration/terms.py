@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sm_breaks.numerics.jit import kernel
-
-TRENDS = ("kinked", "curved")
+TRENDS = ("kinked", "curved", "level")
+# Columns of unit length are dependent where a singular value is below this.
+_REDUNDANT = 1e-9
 
 
 class Terms(NamedTuple):
@@ -24,10 +24,6 @@ class Terms(NamedTuple):
     starts: np.ndarray
     stops: np.ndarray
     n_free: int
-
-    def only(self, position: int) -> "Terms":
-        kept = slice(position, position + 1)
-        return self._replace(starts=self.starts[kept], stops=self.stops[kept])
 
     def columns(self, rows: np.ndarray) -> np.ndarray:
         """The first set's terms at these rows, counted from 1, up to the last."""
@@ -46,6 +42,8 @@ def break_terms(cuts: np.ndarray, last_row: int, trend: str, impulses: int) -> T
         first, second = breaks
         free = [(0, first, never), (1, first, second)]
         restricted = [(1, second, never), (2, first, second)]
+    elif trend == "level":
+        free, restricted = [], [(0, cut, never) for cut in breaks]
     else:
         free = [(0, cut, never) for cut in breaks]
         restricted = [(1, cut, never) for cut in breaks]
@@ -65,51 +63,36 @@ def seasonal_dummies(times: np.ndarray, seasons: int) -> np.ndarray:
     return (times % seasons == np.arange(seasons - 1)[:, None]) - 1 / seasons
 
 
-@kernel
-def _product(
-    power: int, start: int, other_power: int, other_start: int, sums: np.ndarray
-) -> float:
-    """The sum over the rows t of (t - start)^power (t - other_start)^other_power.
-
-    Each factor is zero up to its start. ``sums[m, p]`` is 1^p + ... + m^p, and the
-    earlier factor is expanded about the later start by the binomial theorem.
-    """
-    if start > other_start:
-        power, start, other_power, other_start = other_power, other_start, power, start
-    apart, row = float(other_start - start), len(sums) - 1 - other_start
-    total = sums[row, other_power + power]
-    if power > 0:
-        total += power * apart * sums[row, other_power + power - 1]
-    if power > 1:
-        total += apart * apart * sums[row, other_power]
-    return total
-
-
-@kernel
-def _fill_products(
-    powers: np.ndarray,
-    starts: np.ndarray,
-    stops: np.ndarray,
-    sums: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    for i in range(len(powers)):
-        for j in range(i + 1):
-            a, b, entry = powers[i], powers[j], i * (i + 1) // 2 + j
-            for s in range(len(starts)):
-                out[entry, s] = (
-                    _product(a, starts[s, i], b, starts[s, j], sums)
-                    - _product(a, starts[s, i], b, stops[s, j], sums)
-                    - _product(a, stops[s, i], b, starts[s, j], sums)
-                    + _product(a, stops[s, i], b, stops[s, j], sums)
-                )
+def orthonormal_basis(columns: np.ndarray) -> np.ndarray:
+    """For the span of the columns, whatever their units; some may be redundant."""
+    norms = np.linalg.norm(columns, axis=0)
+    basis, singular, _ = np.linalg.svd(columns[:, norms > 0] / norms[norms > 0], False)
+    return basis[:, singular > _REDUNDANT]
 
 
 def inner_products(terms: Terms, n_rows: int) -> np.ndarray:
     """The terms' Gram matrices: a row for each lower entry, a column for each set."""
-    sums = np.zeros((n_rows + 1, 5))
-    np.cumsum(np.vander(np.arange(1.0, n_rows + 1), 5, True), axis=0, out=sums[1:])
-    size = len(terms.powers)
-    out = np.empty((size * (size + 1) // 2, len(terms.starts)))
-    _fill_products(terms.powers, terms.starts, terms.stops, sums, out)
-    return out
+    # power_sums[p, m] is 1^p + 2^p + ... + m^p.
+    power_sums = np.vander(np.arange(n_rows + 1.0), 5, True).T.cumsum(axis=1)
+    power_sums[0] -= 1
+    i, j = np.tril_indices(len(terms.powers))
+    p, q = terms.powers[i, None], terms.powers[j, None]
+
+    def product(start: np.ndarray, other: np.ndarray) -> np.ndarray:
+        """The sum over the rows t after both starts of (t - start)^p (t - other)^q.
+
+        The earlier factor is expanded about the later start, by the binomial theorem.
+        """
+        earlier, apart = np.where(start <= other, p, q), np.abs(other - start) * 1.0
+        rows = n_rows - np.maximum(start, other)
+        total = power_sums[p + q, rows] + earlier * apart * power_sums[p + q - 1, rows]
+        if terms.powers.max(initial=0) == 2:
+            total += (earlier == 2) * apart**2 * power_sums[p + q - 2, rows]
+        return total
+
+    starts, stops = terms.starts.T, terms.stops.T
+    products = product(starts[i], starts[j])
+    if (stops < n_rows).any():
+        products += product(stops[i], stops[j]) - product(starts[i], stops[j])
+        products -= product(stops[i], starts[j])
+    return np.ascontiguousarray(products)

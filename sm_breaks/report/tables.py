@@ -136,3 +136,12 @@ def changes_table(changes: pd.DataFrame) -> Table:
         "p-value",
     ]
     return Table(header, rows)
+
+
+def with_dates(tests: Table, dates: Sequence[Sequence[str]]) -> Table:
+    """A `tests_table` with a last column: the dates at which each test was made."""
+    rows = [
+        [*row, ", ".join(labels) or "none"]
+        for row, labels in zip(tests.rows, dates, strict=True)
+    ]
+    return Table([*tests.header[:3], "10%", "5%", "1%", "Breaks after"], rows)

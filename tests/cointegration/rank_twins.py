@@ -10,7 +10,9 @@ def walks(seed, nobs, dim):
     return np.random.default_rng(seed).normal(size=(nobs, dim)).cumsum(axis=0)
 
 
-def regressors(y, breakpoints, lags, trend="kinked", seasons=0, impulse=False):
+def regressors(
+    y, breakpoints, lags, trend="kinked", seasons=0, impulse=False, exog=None
+):
     """dy, the regressors under the null, and those that the alternative adds."""
     y = y.reshape(len(y), -1)
     t = np.arange(lags + 2, len(y) + 1)
@@ -22,11 +24,16 @@ def regressors(y, breakpoints, lags, trend="kinked", seasons=0, impulse=False):
             [steps[0], ramps[0] - ramps[1]],
             [ramps[1], ramps[0] ** 2 - ramps[1] ** 2],
         )
-    free = [np.ones(len(t)), *steps, *(dy[t - 1 - j] for j in range(1, lags + 1))]
+    free, restricted = [np.ones(len(t)), *steps], [t, *ramps]
+    if trend == "level":
+        free, restricted, impulse = [np.empty((len(t), 0))], free, True
+    free += [dy[t - 1 - j] for j in range(1, lags + 1)]
+    if exog is not None:
+        free.append(exog[t - 1])
     free += [(t % seasons == s) - 1 / seasons for s in range(seasons - 1)]
     if impulse:
         free += [1.0 * (t == b + j) for b in breakpoints for j in range(1, lags + 2)]
-    return dy[t - 1], np.column_stack(free), np.column_stack([t, *ramps, y[t - 2]])
+    return dy[t - 1], np.column_stack(free), np.column_stack([*restricted, y[t - 2]])
 
 
 def residual_moments(left, right):
@@ -61,3 +68,31 @@ def supremum(y, sets, lags, form="lr", **options):
     """The largest statistics, and the position in ``sets`` of each."""
     values = np.array([statistics(y, dates, lags, form, **options) for dates in sets])
     return values.max(axis=0), values.argmax(axis=0)
+
+
+def fit_at_rank(y, dates, lags, rank, n, **options):
+    """n ln det of the residual moments at this rank, on the last n rows."""
+    dy, free, added = (
+        x[-n:] for x in regressors(y, dates, lags, impulse=True, **options)
+    )
+    null, full = (
+        residual_moments(dy, free),
+        residual_moments(dy, np.hstack([free, added])),
+    )
+    roots = eigh(null - full, full, eigvals_only=True)[::-1]
+    return n * (np.linalg.slogdet(null)[1] - np.log1p(roots[:rank]).sum())
+
+
+def sc_vecm(y, rank, orders, candidates, **options):
+    """The lags and the dates that Harris, Leybourne and Taylor's steps choose."""
+    (nobs, dim), best = y.shape, []
+    n = nobs - max(orders) - 1
+
+    def criterion(lags, dates, rank):
+        fit = fit_at_rank(y, dates, lags, rank, n, **options)
+        return fit + (dim**2 * lags + len(dates) * (dim + rank + 2)) * np.log(nobs)
+
+    for sets in ([()], [(b,) for b in candidates]):
+        dated = [(k, min(sets, key=lambda b: criterion(k, b, rank))) for k in orders]
+        best.append(min(dated, key=lambda each: criterion(*each, dim)))
+    return min(best, key=lambda each: criterion(*each, rank))

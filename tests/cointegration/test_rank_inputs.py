@@ -150,7 +150,7 @@ def test_bad_settings_are_refused_with_what_works(model, data, settings, message
 @BOTH
 def test_the_named_remedies_work(model, data):
     for settings in ({"lags": 14}, {"lags": 20, "trim": 24}, {"trim": 4}):
-        assert model(data, **settings).fit(n_sim=19).n_breaks == 1
+        assert model(data, **settings).fit(dating="sup", n_sim=19).n_breaks == 1
     assert model(data, n_breaks="unknown", trim=0.3).max_breaks == 2
 
 
@@ -230,16 +230,17 @@ def test_summaries_explain_kinks_and_jumps():
     assert "two tests disagree" in text(kinked)
     jumped = NOISE.cumsum() + 25 * (T >= 60)
     with pytest.warns(BreakWarning, match="impulse=True"):
-        assert "level_jump" in [c.code for c in BreakUnitRoot(jumped).fit().cautions]
+        cautions = BreakUnitRoot(jumped).fit(noise="classical").cautions
+    assert "level_jump" in [caution.code for caution in cautions]
     assert BreakUnitRoot(jumped, impulse=True).fit(n_sim=99).pvalue > 0.05
-    assert "break_dates=[" in text(BreakCointegration(PAIR).fit())
+    assert "break_dates=[" in text(BreakCointegration(PAIR).fit(dating="sup"))
     known = BreakCointegration(PAIR, breakpoints=[62]).fit(n_sim=99)
     assert "break_dates=[" not in text(known)
 
 
 def test_the_dates_are_those_of_the_last_rejected_rank():
     data = np.column_stack([PAIR, np.roll(NOISE, 7) + 3.0 * (T >= 30)])
-    res = BreakCointegration(data, lags=0).fit()
+    res = BreakCointegration(data, lags=0).fit(dating="sup")
     assert res.rank == 2
     dates = res.trace["breakpoints"]
     assert tuple(res.breakpoints) == dates[1] != dates[0]
@@ -286,6 +287,7 @@ def test_results_plot_and_survive_saving(model, data, settings):
             "trim": st.sampled_from([0.05, 0.2, 0.3, 6]),
             "seasons": st.sampled_from([2, 4]),
             "impulse": st.booleans(),
+            "trend": st.sampled_from(["kinked", "level"]),
         },
     ),
 )
@@ -309,6 +311,7 @@ def test_any_input_gives_a_finite_result_or_a_value_error(
             assert not isinstance(error, np.linalg.LinAlgError)
             return
     tests = res.tests.to_frame()
-    assert np.isfinite(tests["statistic"]).all() and (tests["statistic"] >= 0).all()
+    assert np.isfinite(tests["statistic"]).all()
+    assert (tests["statistic"].drop("mdf_gls", errors="ignore") >= 0).all()
     assert tests["pvalue"].between(0, 1, inclusive="right").all()
     assert "nan" not in text(res) and res.regimes.notna().all(axis=None)

@@ -15,6 +15,7 @@ from sm_breaks.simulation import store
 from sm_breaks.simulation.settings import Simulation, default_draws
 from validation import kunitomo_sato as paper
 
+pytestmark = pytest.mark.filterwarnings("ignore::sm_breaks.BreakWarning")
 PUBLISHED = paper.published_rows()
 SAMPLE = list(PUBLISHED.groupby("table").sample(2, random_state=0).itertuples())
 
@@ -82,8 +83,41 @@ def test_tables_scaled_for_lags_agree_with_fresh_simulations(design, dim, hybrid
     assert_shares(fresh, table, (2_000, table.n_sim))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("design", "dim"),
+    [
+        (Design(150, (1,), known=(112,), impulse=True), 1),
+        (Design(80, (1,), known=(14,), impulse=True, lags=2), 3),
+        (Design(50, (1,), known=(22,), impulse=True, trend="level", lags=1), 2),
+    ],
+)
+def test_the_table_for_an_estimated_date_agrees_with_fresh_simulations(design, dim):
+    table, fresh = (
+        Null(design, (dim,), "lr", False, Simulation(n_sim, 1), (), True).distribution(
+            dim, "trace"
+        )
+        for n_sim in (None, 3_000)
+    )
+    assert table.source.startswith("table")
+    assert_shares(fresh, table, (3_000, table.n_sim))
+
+
+@pytest.mark.parametrize(
+    ("trend", "critical"),  # Johansen, Mosconi and Nielsen (2000), 5%, at mid-sample
+    [("kinked", [18.90, 37.42, 59.09, 84.38]), ("level", [12.85, 26.44, 43.46, 64.18])],
+)
+def test_the_table_for_an_estimated_date_nears_the_published_limit(trend, critical):
+    design = Design(600, (1,), known=(300,), trend=trend, impulse=True)
+    ours = [
+        tables.look_up_date(design, dim, "lr", "trace").ppf(0.95)
+        for dim in (1, 2, 3, 4)
+    ]
+    assert ours == pytest.approx(critical, rel=0.03)
+
+
 def test_the_shipped_table_holds_what_its_plan_names():
-    (plan,) = tables.table_plans()
+    plan = tables.table_plans()[0]
     shipped = store.table(plan.name)
     for run in plan.runs:
         for key in run.keys:
@@ -106,7 +140,7 @@ def test_short_tables_extrapolate_to_the_longest(dim, form):
 
 def test_a_model_without_lags_reads_the_public_distribution():
     y = twins.walks(0, 150, 3)
-    res = BreakCointegration(y, lags=0).fit(form="wald")
+    res = BreakCointegration(y, lags=0).fit(form="wald", dating="sup")
     for rank, row in res.max_eig.iterrows():
         null = distributions.kunitomo_sato(
             3 - rank, statistic="max", nobs=res.nobs, form="wald"

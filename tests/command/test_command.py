@@ -113,8 +113,7 @@ def test_every_keyword_of_a_model_has_a_flag(name):
         for parameter in inspect.signature(function).parameters.values()
         if parameter.kind is parameter.KEYWORD_ONLY
     }
-    # A rank test at unknown dates has only one way of dating.
-    assert wanted - offered == ({"dating"} if command.several_series else set())
+    assert wanted - offered == set()
 
 
 def test_every_keyword_of_the_reader_has_a_flag_and_every_flag_is_documented():
