@@ -1,0 +1,1 @@
+"""Residual-based tests for cointegration with breaks in the relation."""
