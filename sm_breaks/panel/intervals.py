@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from sm_breaks.numerics.date_ratio import likelihood_ratio_quantile
 from sm_breaks.numerics.dating_error import dating_error_quantile
 from sm_breaks.numerics.long_run import (
     andrews_bandwidth,
@@ -66,7 +67,7 @@ def likelihood_ratio_set(
     bandwidth = andrews_bandwidth(min(autocorrelation(totals), 0.9), panel.periods)
     variance = max(quadratic_spectral(totals, bandwidth), np.mean(totals**2))
     variance *= panel.nobs / fit.df_resid
-    critical = -2 * math.log(1 - math.sqrt(1 - alpha))
+    critical = likelihood_ratio_quantile(1 - alpha)
     return tried[loss - loss.min() <= critical * variance / signal]
 
 

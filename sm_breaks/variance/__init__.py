@@ -1,0 +1,1 @@
+"""Breaks in the variance of a series or of a regression's errors."""
