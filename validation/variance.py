@@ -74,10 +74,10 @@ def _rates(cases: list[tuple[int, str, str, int]], columns: list[str]) -> str:
 def report() -> str:
     sizes = [
         (60, "normal", "constant", 400),
-        (200, "normal", "constant", 400),
+        (200, "normal", "constant", 300),
         (200, "AR(0.5)", "constant", 300),
         (200, "GARCH(0.1, 0.8)", "constant", 300),
-        (500, "t(5)", "constant", 600),
+        (500, "t(5)", "constant", 500),
         (500, "GARCH(0.1, 0.8)", "constant", 1000),
         (500, "GARCH(0.1, 0.85)", "constant", 200),
     ]

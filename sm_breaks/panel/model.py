@@ -108,7 +108,7 @@ class PanelBreaks(BreakModel):
     ...     "invest ~ value + capital", data, entity="firm", time="year",
     ...     factors=False, break_dates=1940,
     ... )
-    >>> model.fit().params.round(3).to_dict()
+    >>> model.fit(cov_type="HAC").params.round(3).to_dict()
     {'value_1': 0.096, 'capital_1': 0.364, 'value_2': 0.131, 'capital_2': 0.253}
     """
 

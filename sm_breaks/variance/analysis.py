@@ -224,8 +224,8 @@ class VarianceAnalysis(
         parts = np.split(self.residuals, self.splits)
         frame = self.regime_frame(
             {
-                "std": [np.sqrt(np.mean(part**2)) for part in parts],
-                "mean_abs": [np.abs(part).mean() for part in parts],
+                "std": [np.sqrt(np.pi / 2) * np.abs(part).mean() for part in parts],
+                "rms": [np.sqrt(np.mean(part**2)) for part in parts],
             }
         )
         # The rows that are spent on lags have no residual.

@@ -80,8 +80,8 @@ def outlier(scaled: np.ndarray, label: str) -> list[Caution]:
     if (size := np.abs(scaled).max()) < _OUTLIER:
         return []
     text = (
-        f"The residual at {label} is {size:.0f} times the usual size in its regime, and "
-        "weighs heavily on that regime's standard deviation. Compare mean_abs."
+        f"The residual at {label} is {size:.0f} times the usual size in its regime, "
+        "and weighs heavily on that regime's rms."
     )
     return [Caution("outlier", text, undermines=False)]
 

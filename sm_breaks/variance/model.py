@@ -122,8 +122,8 @@ class VarianceBreaks(BreakModel):
         if not known:
             if _checks.shortest_regime(trim, len(self._residuals)) < _SHORTEST_REGIME:
                 raise ValueError(
-                    f"trim={trim} leaves regimes too short for a variance. The smallest "
-                    f"trim that works is {_SHORTEST_REGIME}."
+                    f"trim={trim} leaves regimes too short for a variance. The "
+                    f"smallest trim that works is {_SHORTEST_REGIME}."
                 )
             # The search is Bai and Perron's, and so are the limits on its settings.
             max_breaks = BaiPerron(

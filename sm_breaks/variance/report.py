@@ -31,12 +31,14 @@ def _no_break(analysis: VarianceAnalysis, alpha: float) -> str:
         f"level ({pvalue})"
     )
     if analysis.is_unconfirmed(alpha):
-        best = (
-            ""
-            if known
-            else f", best dated {analysis.sample.label(analysis.best_single_date() - 1)}"
+        sentence += (
+            ": volatility clustering could explain the change that "
+            f"{LABELS[analysis.published]} finds"
         )
-        sentence += f": volatility clustering could explain the change that {LABELS[analysis.published]} finds{best}"
+        if not known:
+            sentence += (
+                f" after {analysis.sample.label(analysis.best_single_date() - 1)}"
+            )
     if analysis.breakpoints and not known:
         return f"{sentence}. What follows is only the best fit."
     return f"{sentence}."
@@ -67,7 +69,8 @@ def _break(analysis: VarianceAnalysis, alpha: float) -> str:
                     f"The variance broke ({pvalue}); the tests support only {k} of the "
                     f"{count} breaks fitted, which follow {_dates(analysis)}"
                 )
-    return f"The variance broke {count} times, after {_dates(analysis)} (first test: {pvalue})"
+    times = f"{count} times, after {_dates(analysis)}"
+    return f"The variance broke {times} (first test: {pvalue})"
 
 
 def conclusion(analysis: VarianceAnalysis, alpha: float) -> str:
@@ -111,19 +114,21 @@ def _regimes_table(analysis: VarianceAnalysis) -> Table:
             label_text(row.end),
             str(row.nobs),
             tables.number(row.std),
-            tables.number(row.mean_abs),
+            tables.number(row.rms),
         ]
         for number, row in enumerate(analysis.regimes.itertuples(), 1)
     ]
-    return Table(["Regime", "start", "end", "nobs", "std", "mean abs"], rows)
+    return Table(["Regime", "start", "end", "nobs", "std", "rms"], rows)
 
 
 def _notes(analysis: VarianceAnalysis) -> list[str]:
     options, level = analysis.options, tables.percent(analysis.options.alpha)
     notes = [
         f"P-value from the {analysis.headline_test.source}. The wide-window test allows "
-        "for fat tails and volatility clustering. Under clustering the others reject "
-        "too often, as Inclan-Tiao also does under fat tails."
+        "for fat tails and volatility clustering. Under clustering the others "
+        "reject too often, as Inclan-Tiao also does under fat tails.",
+        "std is sqrt(pi/2) times the mean absolute residual; rms, the root mean "
+        "square, is the larger under fat tails.",
     ]
     if options.method != "absolute":
         notes.append(f"ICSS tests each stretch at {level}, and has no overall level.")

@@ -37,8 +37,12 @@ class VarianceBreaksResults(BreakResults[VarianceAnalysis]):
 
     @property
     def regimes(self) -> pd.DataFrame:
-        """Each regime's span, and its residuals' ``std`` (the root mean square) and
-        ``mean_abs``."""
+        """Each regime's span, and two measures of its residuals' standard deviation.
+
+        ``std`` is sqrt(pi/2) times their mean absolute value, which is what the model
+        fits. It is exact for normal errors. ``rms`` is their root mean square, which
+        needs no such assumption and is the larger under fat tails.
+        """
         return self._analysis.regimes.copy()
 
     def conf_set(

@@ -1,6 +1,5 @@
 """Cumulative sums of squares: Inclan and Tiao's test, the two kappas, and ICSS."""
 
-
 import numpy as np
 
 from sm_breaks.numerics.long_run import (

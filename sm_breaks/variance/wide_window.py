@@ -36,7 +36,7 @@ def regime_means(values: np.ndarray, breakpoints: Sequence[int]) -> np.ndarray:
 
 
 def _ratio(total: np.ndarray, residuals: np.ndarray, breaks: int) -> np.ndarray:
-    """The fall in the SSR from ``total``, for each break, over the long-run variance."""
+    """The fall in the SSR from ``total``, per break, over the long-run variance."""
     nobs = residuals.shape[1]
     variance = bartlett_variance(residuals, max(_WINDOW_SHARE * nobs, 1))
     floor = _LEAST_SHARE * total / nobs + 1e-24

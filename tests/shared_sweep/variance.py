@@ -46,4 +46,6 @@ def test_statistics_and_dates():
         )
         one = VarianceBreaks(res.resid, intercept=False, n_breaks=1).fit()
         assert one.breakpoints.tolist() == [case["abs_breakpoint"]]
-        assert_allclose(one.regimes["mean_abs"], case["abs_means"], rtol=1e-8)
+        assert_allclose(
+            one.regimes["std"] * np.sqrt(2 / np.pi), case["abs_means"], rtol=1e-8
+        )

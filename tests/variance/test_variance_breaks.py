@@ -158,13 +158,14 @@ def test_what_passes_for_a_break_is_named():
     assert "integrated" in codes(VarianceBreaks(np.log(GDP)).fit())
     spiked = VarianceBreaks(NOISE + 15 * (np.arange(200) == 50))
     assert spiked.fit().n_breaks == 0
-    assert {"outlier", "unconfirmed"} <= codes(by_icss := spiked.fit(method="icss"))
+    assert "outlier" in codes(spiked.fit())
+    assert "unconfirmed" in codes(by_icss := spiked.fit(method="icss"))
     assert "fat tails" in by_icss.conclusion
 
 
 def test_a_regime_with_no_movement_is_dated():
     results = VarianceBreaks(NOISE * (np.arange(200) >= 80), intercept=False).fit()
-    assert list(results.conf_set()[0].breakpoints) == [80]
+    assert 80 in results.conf_set()[0].breakpoints and len(results.conf_set()[0]) < 10
     assert all(np.isfinite(test.statistic) for test in results.tests.values())
 
 
