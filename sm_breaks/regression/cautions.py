@@ -132,7 +132,7 @@ def _of_serial_correlation(
 
 
 def _of_variance(analysis: "BaiPerronAnalysis", checks: noise.Checks) -> list[Caution]:
-    if checks.variance > _LEVEL / 3:
+    if checks.variance > _LEVEL / 3 and "variance" not in analysis.robust_because:
         return []
     is_allowed_for = analysis.cov.robust or bool(analysis.robust_because)
     effect = "which can pass for breaks; cov_type='HC3' allows for it"

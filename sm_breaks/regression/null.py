@@ -101,7 +101,7 @@ class FiniteSample:
 
     def __call__(self, statistic: Statistic) -> NullDistribution:
         statistic = _one_break_form(statistic, self.cov)
-        source, nobs = self.source, self.source.nobs
+        source = self.source
         if isinstance(source, Resampled):
             return self._simulate(statistic)
         if found := self._look_up(statistic, source):

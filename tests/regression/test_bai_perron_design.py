@@ -152,7 +152,7 @@ def test_a_forecast_from_an_unsupported_break_warns(recwarn):
 def test_each_has_its_flag(tmp_path, capsys):
     path = tmp_path / "data.csv"
     data.assign(w=1.0 + t).to_csv(path, index_label="date")
-    flags = "-c y --lags 1 --seasons 4 --weights w --starts 2005Q3".split()
-    assert main(["regression", str(path), *flags]) == 0
+    flags = "-c y --lags 1 --seasons 4 --weights w --starts 2005Q3"
+    assert main(["regression", str(path), *flags.split()]) == 0
     model = BaiPerron(data.y, lags=1, seasons=4, weights=1.0 + t, starts="2005Q3")
     assert model.fit().summary().as_text() in capsys.readouterr().out

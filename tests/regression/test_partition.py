@@ -126,8 +126,9 @@ def test_long_searches_return_to_python_often_so_that_ctrl_c_is_heard(monkeypatc
     whole = [search(*sample, 15, 3) for sample in samples]
     calls = Counter()
     for module, name in ((partition, "_offer_all"), (partition_fixed, "_branch")):
+        original = getattr(module, name)
 
-        def counted(*args, name=name, original=getattr(module, name)):
+        def counted(*args, name=name, original=original):
             calls[name] += 1
             return original(*args)
 

@@ -4,8 +4,8 @@ from tests.release.amendments import Amendment
 
 AMENDMENTS = [
     Amendment(
-        calls="nile real_rate calm ragged known two bic lwz exog fixed formula simulated "
-        "many command",
+        calls="nile real_rate calm ragged known two bic lwz exog fixed formula "
+        "simulated many command",
         reason="The classical default found breaks in 64% of AR(0.5) series that had "
         "none, and Bai's interval covered as little as 63%. The default is now 'auto'.",
         fit={"cov_type": "nonrobust"},
