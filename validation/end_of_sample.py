@@ -9,7 +9,7 @@ from validation.harness import NOISES, monte_carlo_error, noise, replicate
 from validation.pages import markdown
 
 ALPHA = 0.05
-DRAWS, SIZE_DRAWS, POWER_DRAWS, CHECK_DRAWS = 1_000, 4_000, 400, 300
+DRAWS, SIZE_DRAWS, POWER_DRAWS, CHECK_DRAWS = 1_000, 4_000, 200, 300
 WINDOWS = {50: 5, 100: 10, 200: 10, 500: 10}
 SHIFT = 2.0
 _ANDREWS_NOISES = {"normal": {}, "t(3)": {"shocks": "t3"}, "AR(0.4)": {"ar": 0.4}}
@@ -26,9 +26,10 @@ _MEASURES = [
 ]
 
 
-def _rejects(values: np.ndarray, window: int) -> bool:
+def _rejects(values: np.ndarray, window: int, published: bool = False) -> bool:
+    """The headline test of `EndOfSampleShift`, without the cost of its cautions."""
     mean = OLS(values, np.ones(len(values))).fit()
-    return end_of_sample_test(mean, window).pvalue <= ALPHA
+    return end_of_sample_test(mean, window, published=published).pvalue <= ALPHA
 
 
 def size(rng: np.random.Generator, window: int, kind: str, shift: float = 0) -> bool:
@@ -42,7 +43,7 @@ def power(rng: np.random.Generator, shift: float, lasting: int) -> list[bool]:
     values[-lasting:] += shift
     results = EndOfSampleShift(values, window=10).fit()
     lower, upper = results.conf_int(ALPHA).loc["level_1"]
-    return [results.break_test.pvalue <= ALPHA, not lower <= 0 <= upper]
+    return [_rejects(values, 10), _rejects(values, 10, True), not lower <= 0 <= upper]
 
 
 def everything(rng: np.random.Generator, n_stable: int, kind: str) -> list[bool]:
@@ -61,7 +62,7 @@ def everything(rng: np.random.Generator, n_stable: int, kind: str) -> list[bool]
     return [
         _rejects(errors, window),
         end_of_sample_test(regression, window).pvalue <= ALPHA,
-        results.break_test.pvalue <= ALPHA,
+        _rejects(shifted, window),
         count in default,
         not len(default),
         count in asymptotic,
@@ -104,12 +105,12 @@ def _power_table() -> str:
     rows = [
         {"shift": f"{shift:g}"}
         | {
-            f"last {lasting}": "{:.2f} / {:.2f}".format(
+            f"last {lasting}": "{:.2f} / {:.2f} / {:.2f}".format(
                 *replicate(power, POWER_DRAWS, shift=shift, lasting=lasting).mean(0)
             )
             for lasting in (10, 5, 1)
         }
-        for shift in (0.0, 1.0, 2.0, 4.0, 10.0, 100.0)
+        for shift in (1.0, 2.0, 4.0, 10.0, 100.0)
     ]
     return markdown(pd.DataFrame(rows))
 
@@ -129,13 +130,14 @@ def report() -> str:
 
 Tests are at the 5% level, and sets and intervals at 95%. T counts the stable period.
 
-Andrews' test with no shift, at T = 200 ({SIZE_DRAWS:,} draws, Monte Carlo error
+The default test with no shift, at T = 200 ({SIZE_DRAWS:,} draws, Monte Carlo error
 {monte_carlo_error(ALPHA, SIZE_DRAWS):.4f}):
 
 {_size_table()}
 
-Rejections by Andrews' test, and by the interval for the shift leaving out zero, by the
-shift's size and how long it has lasted. The noise is white, T = 200 and the window 10
+Rejections by the default test / by Andrews' alone (`published=True`) / by the interval
+for the shift leaving out zero, by the shift's size and how long it has lasted.
+The noise is white, T = 200 and the window 10
 ({POWER_DRAWS} draws, error up to {monte_carlo_error(0.5, POWER_DRAWS):.3f}). Andrews'
 test looks at the window as a whole, so it is weak against a shift in the last row.
 

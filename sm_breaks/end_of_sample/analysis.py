@@ -29,7 +29,10 @@ SUBSAMPLING = "subsampling"
 
 @dataclass(frozen=True)
 class ShiftOptions:
+    """``simulation`` serves only the checks of the stable period."""
+
     published: bool = False
+    simulation: Simulation = field(default_factory=Simulation)
 
 
 @dataclass(frozen=True)
@@ -120,7 +123,10 @@ class ShiftAnalysis(
 
     @kept
     def stability_tests(self) -> dict[str, HypothesisTest]:
-        return stability.stability_tests(self.stable, self.options.published)
+        options = self.options
+        return stability.stability_tests(
+            self.stable, options.published, options.simulation
+        )
 
     @kept
     def date_pvalues(self) -> pd.Series:

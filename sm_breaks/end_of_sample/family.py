@@ -16,6 +16,12 @@ _END_OF_SAMPLE = [
     Option("--block", "set", "the bootstrap's block length", **COUNT),
     Option("--n-sim", "set", "the bootstrap's draws", **COUNT),
     Option("--seed", "set.rng", "the bootstrap's seed", **COUNT),
+    Option(
+        "--check-n-sim",
+        "fit.n_sim",
+        "simulate the checks of the stable period",
+        **COUNT,
+    ),
     Option("--plot-history", "plot.history", "stable rows in the figure", **COUNT),
     *WORK,
 ]

@@ -12,6 +12,7 @@ from sm_breaks.data.sample import read_sample
 from sm_breaks.end_of_sample.analysis import ShiftAnalysis, ShiftOptions
 from sm_breaks.end_of_sample.results import EndOfSampleShiftResults
 from sm_breaks.end_of_sample.window import check_window, window_from
+from sm_breaks.simulation.settings import Simulation
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -108,7 +109,15 @@ class EndOfSampleShift(BreakModel):
         """The label of the window's first row."""
         return self._sample.index[-self.window]
 
-    def fit(self, *, published: bool = False, **kwargs: Any) -> EndOfSampleShiftResults:
+    def fit(
+        self,
+        *,
+        published: bool = False,
+        n_sim: int | None = None,
+        rng: Any = None,
+        n_jobs: int | None = None,
+        **kwargs: Any,
+    ) -> EndOfSampleShiftResults:
         """Find the date in the window that minimises the sum of squared residuals.
 
         Parameters
@@ -116,11 +125,20 @@ class EndOfSampleShift(BreakModel):
         published : bool
             True gives Andrews' test alone. By default our unweighted test takes over
             where a shift is so large that it distorts the weights of his.
+        n_sim : int, optional
+            Simulate the p-values of ``stability_tests`` with this many draws, in place
+            of a table. Nothing else in the fit is simulated.
+        rng : int or Generator, optional
+            By default a fixed seed.
+        n_jobs : int, optional
+            The number of joblib workers. It does not change the result.
 
         Returns
         -------
         EndOfSampleShiftResults
         """
         refuse_unknown(EndOfSampleShift.fit, kwargs)
-        options = ShiftOptions(_checks.flag("published", published))
+        options = ShiftOptions(
+            _checks.flag("published", published), Simulation.read(n_sim, rng, n_jobs)
+        )
         return EndOfSampleShiftResults._fit(ShiftAnalysis(self, options))

@@ -44,8 +44,8 @@ class EndOfSampleShiftResults(BreakRegressionResults[ShiftAnalysis]):
         """Tests for breaks inside the stable period, which should find none.
 
         "udmax" and "wdmax" are those of `BaiPerron` for up to three shifts, robust to
-        autocorrelation; "andrews" looks at the period's last tenth. A period of over
-        1,000 rows is first averaged in blocks. With under 50 rows, or no variation,
+        autocorrelation; "andrews" looks at the period's last tenth. A long period
+        is first averaged in blocks. With under 50 rows, or no variation,
         there are no tests.
         """
         return dict(self._analysis.stability_tests)

@@ -323,6 +323,17 @@ def test_degenerate_stable_periods_are_summarised(values):
     assert all(0 < test.pvalue <= 1 for test in res.stability_tests.values())
 
 
+@pytest.mark.parametrize("n_stable", [50, 61, 79, 80, 211, 290])
+def test_the_checks_of_the_stable_period_need_no_simulation(n_stable):
+    values = np.random.default_rng(n_stable).normal(size=n_stable + 4)
+    calm = fit(values, 4).stability_tests
+    assert all(calm[name].source.startswith("table") for name in ("udmax", "wdmax"))
+    values[n_stable // 2 :] += 3
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", BreakWarning)
+        assert "unstable_history" in codes(fit(values, 4))
+
+
 def test_a_long_stable_period_is_checked_too():
     values = noise(np.random.default_rng(1), 20_011) + 0.2 * (np.arange(20_011) > 9_000)
     assert fit(values).stability_tests["udmax"].pvalue < 0.01

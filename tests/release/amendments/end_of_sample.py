@@ -4,6 +4,13 @@ from tests.release.amendments import Amendment
 
 AMENDMENTS: list[Amendment] = [
     Amendment(
+        calls="late calm inflation one_row ragged formula sets command",
+        reason="The checks of the stable period rested on 999 draws, few for their "
+        "share of the level, and took seconds. They now read a table.",
+        fit={"n_sim": 999},
+        flags="--check-n-sim 999",
+    ),
+    Amendment(
         calls="inflation",
         reason="Our unweighted statistic stood under Andrews' name. It is still the "
         "headline, with the same numbers, as tests['unweighted'].",
