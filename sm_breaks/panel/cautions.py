@@ -90,6 +90,12 @@ def unidentified(lost: list[str]) -> list[Caution]:
     return [Caution("collinear", text)]
 
 
+def _share_shocks(panel: Panel, fit: WithinFit) -> bool:
+    """Fitted breaks soak up the slow part of shared shocks, but leave their steps."""
+    steps = np.diff(fit.residuals, axis=0) * panel.present[1:] * panel.present[:-1]
+    return any(units_move_together(part[:, None]) for part in (fit.residuals, steps))
+
+
 def dependence(panel: Panel, fit: WithinFit, has_factors: bool) -> list[Caution]:
     """The tests that take units as independent need their scores to be so."""
     if not panel.q:
@@ -103,7 +109,7 @@ def dependence(panel: Panel, fit: WithinFit, has_factors: bool) -> list[Caution]
         )
     elif units_move_together(fit.scores) or (
         not has_factors
-        and units_move_together(fit.residuals[:, None])
+        and _share_shocks(panel, fit)
         and units_move_together(fit.design)
     ):
         remedy = (

@@ -124,8 +124,8 @@ def _regimes_table(analysis: VarianceAnalysis) -> Table:
 def _notes(analysis: VarianceAnalysis) -> list[str]:
     options, level = analysis.options, tables.percent(analysis.options.alpha)
     notes = [
-        f"P-value from the {analysis.headline_test.source}. The wide-window test allows "
-        "for fat tails and volatility clustering. Under clustering the others "
+        f"P-value from the {analysis.headline_test.source}. The wide-window test "
+        "allows for fat tails and volatility clustering. Under clustering the others "
         "reject too often, as Inclan-Tiao also does under fat tails.",
         "std is sqrt(pi/2) times the mean absolute residual; rms, the root mean "
         "square, is the larger under fat tails.",

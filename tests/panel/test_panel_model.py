@@ -222,6 +222,9 @@ def test_doubts_are_raised_only_where_they_apply():
     assert codes(fit()) == set()
     assert "turnover" in codes(fit(DATA[(UNIT < 18) | (T > 8)], n_breaks=1))
     assert "cross_dependence" in codes(fit(factors=False, n_breaks=1))
+    formula = "np.log(invest) ~ np.log(value) + np.log(capital)"
+    cyclical = fit(GRUNFELD, formula, entity="firm", time="year", factors=False)
+    assert "shocks that the units share" in cyclical.conclusion
     policy = DATA.assign(x2=DATA.x2 * (T > 10))
     assert "collinear" in codes(results := fit(policy, n_breaks=1))
     assert "x2_1" not in results.params and np.isnan(
