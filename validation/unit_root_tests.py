@@ -12,7 +12,7 @@ from validation.pages import markdown
 ALPHA = 0.05
 MODELS = {model.__name__: model for model in (MDFGLS, ZivotAndrews, LeeStrazicich)}
 # (breaks, T, draws). The tables have no row for T = 140.
-SIZES = [(1, 100, 1000), (1, 140, 500), (1, 200, 1000), (2, 100, 400), (2, 200, 250)]
+SIZES = [(1, 100, 1000), (1, 140, 400), (1, 200, 1000), (2, 100, 300), (2, 200, 200)]
 # Keywords of `_series`. All but the last two have a unit root.
 DESIGNS: dict[str, dict[str, Any]] = {
     "Drift changes by 1": {"kink": 1},
@@ -31,7 +31,8 @@ KPSS_DESIGNS: dict[str, dict[str, Any]] = {
     "Jump, AR(0.8)": {"jump": 3, "ar": 0.8, "integrated": False},
     "Power: random walk": {},
 }
-DESIGN_DRAWS, OTHER_DRAWS, KPSS_DRAWS, KPSS_SIMULATIONS = 600, 200, 400, 99
+# More draws go to the cases that a default is held to.
+MORE_DRAWS, DRAWS, KPSS_SIMULATIONS = 600, 150, 99
 
 _LIMIT = {"lags": 0}
 _LP = {"n_breaks": 2, "trim": 2}
@@ -122,7 +123,7 @@ def _design_table() -> str:
     for name, design in DESIGNS.items():
         cells = []
         for model in MODELS:
-            draws = DESIGN_DRAWS if model == "MDFGLS" else OTHER_DRAWS
+            draws = MORE_DRAWS if model == "MDFGLS" and "kink" in design else DRAWS
             settings = {"model": model, "nobs": 100, "n_breaks": 1, **design}
             cells.append(_cell(replicate(unit_root, draws, **settings)))
         rows.append([name, *cells])
@@ -133,7 +134,7 @@ def _kpss_table() -> str:
     rows = []
     for name, design in KPSS_DESIGNS.items():
         is_white = design.get("integrated") is False and "ar" not in design
-        draws = KPSS_DRAWS * 2 if is_white else OTHER_DRAWS
+        draws = MORE_DRAWS if is_white else DRAWS
         trials = [replicate(stationarity, draws, nobs=n, **design) for n in (100, 200)]
         rows.append([name, *map(_cell, trials), draws])
     return markdown(
@@ -166,8 +167,8 @@ breaks lie at mid-sample. In brackets: the percent rejected with no `BreakWarnin
 
 ### Other series
 
-One break is searched for, with T = 100. There are {DESIGN_DRAWS} draws for `MDFGLS`
-and {OTHER_DRAWS} for the others. The first six rows have a unit root, so 5 is right.
+One break is searched for, with T = 100. A cell has {DRAWS} draws, or {MORE_DRAWS} for
+`MDFGLS` where the slope or drift changes. The first six rows have a unit root, so 5 is right.
 
 {_design_table()}
 

@@ -68,7 +68,7 @@ def null_distribution(search: Search, simulation: Simulation) -> NullDistributio
 def from_table(search: Search, simulation: Simulation) -> NullDistribution | None:
     test, kind, nobs, rule = search.test, search.kind, search.nobs, search.rule
     n_breaks = search.dates.n_breaks
-    if n_breaks != 1 or search.dates != trimmed_dates(n_breaks, nobs):
+    if n_breaks not in _DRAWS or search.dates != trimmed_dates(n_breaks, nobs):
         return None
     name = f"unit_root_{n_breaks}"
     if rule == usual_rule(test, nobs):

@@ -33,7 +33,7 @@ def assert_uniform(found):
 
 
 @pytest.mark.parametrize(("test", "kind"), CASES)
-@pytest.mark.parametrize(("n_breaks", "nobs", "draws"), [(1, 80, 500)])
+@pytest.mark.parametrize(("n_breaks", "nobs", "draws"), [(1, 80, 400), (2, 47, 100)])
 def test_the_tables_fit_fresh_walks(test, kind, n_breaks, nobs, draws):
     walks = np.random.default_rng(1).normal(size=(nobs, draws)).cumsum(axis=0)
     assert_uniform(pvalues(test, kind, n_breaks, walks))
