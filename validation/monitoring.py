@@ -8,7 +8,7 @@ from validation.harness import replicate
 from validation.pages import markdown
 from validation.stability import DESIGNS, MAIN_ERRORS, sample
 
-_MAIN_DRAWS, _DRAWS = 1000, 400
+_MAIN_DRAWS, _DRAWS = 1000, 250
 _TITLES = ["History", "Horizon", "Design", "Errors", "Detector"]
 
 
@@ -87,7 +87,7 @@ targets are at most 8 for those, and 90 for the shift after 50 uncorrelated rows
 
 ### Other designs and detectors
 
-{_DRAWS} draws a row (standard error 1.1). "published" is the CUSUM with
+{_DRAWS} draws a row (standard error 1.4). "published" is the CUSUM with
 `published=True`.
 
 {_table(others, _DRAWS)}

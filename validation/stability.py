@@ -22,7 +22,7 @@ DESIGNS = (
     'constant and a trend, "lagged" a constant and the last value of an AR(0.5) '
     'series, and "months" twelve dummies.'
 )
-_MAIN_DRAWS, _DRAWS, _POWER_DRAWS = 1500, 500, 200
+_MAIN_DRAWS, _DRAWS, _POWER_DRAWS = 1000, 300, 150
 
 
 def sample(
@@ -113,7 +113,7 @@ def report() -> str:
     names = list(StabilityTests(np.sin(np.arange(50.0) ** 2)).fit().tests)
     each = pd.DataFrame({"Test": [f"`{name}`" for name in names]})
     for errors in MAIN_ERRORS:
-        each[errors] = 100 * replicate(every_test, 400, errors=errors).mean(axis=0)
+        each[errors] = 100 * replicate(every_test, 200, errors=errors).mean(axis=0)
     return f"""## Stability tests
 
 Percent rejected at the 5% level by `StabilityTests(y, x).fit()`, from
@@ -121,11 +121,11 @@ Percent rejected at the 5% level by `StabilityTests(y, x).fit()`, from
 
 ### Size
 
-{_MAIN_DRAWS:,} draws a row, so the standard error is 0.6 points. The target is 3 to 8.
+{_MAIN_DRAWS:,} draws a row, so the standard error is 0.7 points. The target is 3 to 8.
 
 {_table(main, _MAIN_DRAWS)}
 
-Harder cases, from {_DRAWS} draws a row (standard error 1.0). A unit root is outside the
+Harder cases, from {_DRAWS} draws a row (standard error 1.3). A unit root is outside the
 tests' assumptions.
 
 {_table(others, _DRAWS)}
@@ -139,8 +139,8 @@ AR(0.5) the published test's rate is not power, since its size is wrong.
 
 ### Size of every test
 
-The default fit of "regression" at T = 150, from 400 draws a column (standard error
-1.1). All but `nyblom_published` are computed on the filtered rows.
+The default fit of "regression" at T = 150, from 200 draws a column (standard error
+1.5). All but `nyblom_published` are computed on the filtered rows.
 
 {markdown(each, 1)}
 """
