@@ -9,7 +9,7 @@ import numpy as np
 from statsmodels.tsa.stattools import zivot_andrews
 
 from benchmarks.harness import Measure, page, peak_megabytes, seconds
-from sm_breaks import BreakCointegration, BreakUnitRoot
+from sm_breaks import BreakCointegration, BreakUnitRoot, GregoryHansen
 from sm_breaks.simulation import runs
 
 _SETUP = """
@@ -66,6 +66,24 @@ def _summary(what: str, dim: int, at_most: float | None, **settings: Any) -> Mea
     return Measure(f"Fit and summary at T = 400: {what}", taken, "s", at_most=at_most)
 
 
+def _two_breaks() -> list[Measure]:
+    y = _walks(200, 3)
+    models = {
+        "`BreakUnitRoot`": BreakUnitRoot(y[:, 0], n_breaks=2),
+        "`BreakCointegration`, three series": BreakCointegration(y, n_breaks=2),
+        "`GregoryHansen`, two regressors": GregoryHansen(y[:, 0], y[:, 1:], n_breaks=2),
+    }
+    return [
+        Measure(
+            f"Fit and summary with two unknown dates at T = 200: {name}",
+            _afresh(lambda model=model: model.fit().summary()),
+            "s",
+            at_most=1.5,
+        )
+        for name, model in models.items()
+    ]
+
+
 def _growth(n_breaks: int, nobs: int) -> list[Measure]:
     sizes, call = (nobs, 10 * nobs), f"BreakUnitRoot(y, lags=2, n_breaks={n_breaks})"
     short, long = (
@@ -90,6 +108,7 @@ def report() -> str:
         _summary("one series, two unknown dates", 1, 2, n_breaks=2),
         _summary("five series, two unknown dates", 5, 2, n_breaks=2),
         _summary("five series, a known date", 5, 2, breakpoints=[200]),
+        *_two_breaks(),
         *_growth(1, 1_000),
         *_growth(2, 200),
     ]

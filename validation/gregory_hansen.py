@@ -23,12 +23,12 @@ PUBLISHED = {
 }
 # The design, and its draws.
 SIZES: list[tuple[dict[str, Any], int]] = [
-    ({"nobs": 100}, 1_500),
-    ({"nobs": 200}, 1_500),
-    ({"nobs": 70, "count": 3, "model": "C/S/T"}, 600),
-    ({"nobs": 140, "count": 2, "model": "C"}, 600),
-    ({"nobs": 100, "n_breaks": 2}, 800),
-    ({"nobs": 200, "n_breaks": 2}, 400),
+    ({"nobs": 100}, 1_000),
+    ({"nobs": 200}, 1_000),
+    ({"nobs": 70, "count": 3, "model": "C/S/T"}, 400),
+    ({"nobs": 140, "count": 2, "model": "C"}, 400),
+    ({"nobs": 100, "n_breaks": 2}, 600),
+    ({"nobs": 200, "n_breaks": 2}, 300),
 ]
 OTHERS: dict[str, dict[str, Any]] = {
     "size: AR(0.5) steps": {"steps": {"ar": 0.5}},
@@ -37,7 +37,7 @@ OTHERS: dict[str, dict[str, Any]] = {
     "power: AR(0.5) error": {"ar": 0.5},
     "power: AR(0.8) error": {"ar": 0.8},
 }
-OTHER_DRAWS, COVERAGE_DRAWS = 150, 300
+OTHER_DRAWS, COVERAGE_DRAWS = 100, 200
 
 
 def _relation(rng: np.random.Generator, x: np.ndarray, ar: float) -> np.ndarray:

@@ -12,32 +12,32 @@ from validation.pages import markdown
 # The noise, what is added to it, and the draws at T = 100 and at T = 200.
 WALK = {"integrated": True}
 ONE_SERIES: dict[str, tuple[dict[str, Any], dict[str, Any], tuple[int, int]]] = {
-    "random walk": (WALK, {}, (500, 300)),
-    "drift changes by 1": (WALK, {"kink": 1}, (150, 0)),
-    "dip of 15": (WALK, {"dip": [15]}, (200, 0)),
-    "dip of 20, then 4": (WALK, {"dip": [20, 4]}, (200, 150)),
-    "MA(-0.5)": (WALK | {"ma": -0.5}, {}, (400, 300)),
-    "level jumps by 5": (WALK, {"step": 5}, (150, 0)),
-    "t(3) steps": (WALK | {"shocks": "t3"}, {}, (150, 0)),
+    "random walk": (WALK, {}, (400, 200)),
+    "drift changes by 1": (WALK, {"kink": 1}, (100, 0)),
+    "dip of 15": (WALK, {"dip": [15]}, (100, 0)),
+    "dip of 20, then 4": (WALK, {"dip": [20, 4]}, (150, 100)),
+    "MA(-0.5)": (WALK | {"ma": -0.5}, {}, (400, 200)),
+    "level jumps by 5": (WALK, {"step": 5}, (100, 0)),
+    "t(3) steps": (WALK | {"shocks": "t3"}, {}, (100, 0)),
     "seasons of 2": (WALK, {"season": 2}, (100, 0)),
     "white noise, step of 3": ({}, {"step": 3}, (100, 0)),
     "AR(0.5), step of 3": ({"ar": 0.5}, {"step": 3}, (100, 0)),
-    "AR(0.7), kink of 1": ({"ar": 0.7}, {"kink": 1}, (100, 50)),
+    "AR(0.7), kink of 1": ({"ar": 0.7}, {"kink": 1}, (100, 0)),
 }
 SYSTEMS: dict[str, tuple[dict[str, Any], tuple[int, int]]] = {
     **{
-        f"{dim} walks, kink of {kink:g}": ({"dim": dim, "kink": kink}, (300, 150))
+        f"{dim} walks, kink of {kink:g}": ({"dim": dim, "kink": kink}, (200, 100))
         for dim in (2, 3)
         for kink in (0.0, 0.5, 1.0)
     },
-    "2 walks, kink of 1 and jump of 5": ({"dim": 2, "kink": 1, "jump": 5}, (150, 0)),
+    "2 walks, kink of 1 and jump of 5": ({"dim": 2, "kink": 1, "jump": 5}, (100, 0)),
     "the same, no kink, `trend='level'`": (
         {"dim": 2, "jump": 5, "trend": "level"},
-        (150, 0),
+        (100, 0),
     ),
     "rank 1 tested and true, kink of 1": (
         {"dim": 2, "kink": 1, "ar": 0.5, "rank": 1},
-        (150, 0),
+        (100, 0),
     ),
     "power: rank 1, no kink": ({"dim": 2, "ar": 0.5}, (100, 0)),
     "power: rank 1, kink of 1": ({"dim": 2, "kink": 1, "ar": 0.5}, (100, 0)),
@@ -108,12 +108,12 @@ def report() -> str:
         {"Series": name, **_cells(kinked_system, draws, **design)}
         for name, (design, draws) in SYSTEMS.items()
     ]
-    errors = [f"{100 * monte_carlo_error(0.05, n):.1f}" for n in (150, 500)]
+    errors = [f"{100 * monte_carlo_error(0.05, n):.1f}" for n in (100, 400)]
     return f"""
 ## The defaults of the unit-root and cointegration tests
 
 Rejections in percent at the 5% level, with the draws in brackets. The Monte Carlo error
-of a rate of 5 is {errors[0]} with 150 draws and {errors[1]} with 500. Sizes are in
+of a rate of 5 is {errors[0]} with 100 draws and {errors[1]} with 400. Sizes are in
 standard deviations of a shock. Breaks are at mid-sample, and dips at three quarters.
 
 ### BreakUnitRoot

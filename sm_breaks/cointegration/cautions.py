@@ -91,7 +91,7 @@ ONLY_SUPREMUM = Caution(
     "break_under_null",
     "The supremum's null allows no break, so a unit root whose drift or level breaks "
     "is rejected too. Confirm it with known dates (break_dates=), or with one or two "
-    "kinked breaks, which are tested at the hybrid dates.",
+    "breaks, which are tested at the hybrid dates.",
 )
 ONLY_HYBRID_REJECTS = Caution(
     "tests_disagree",

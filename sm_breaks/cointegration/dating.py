@@ -17,27 +17,36 @@ def hybrid_sets(series: np.ndarray, design: Design) -> np.ndarray:
     candidates = design.candidates(n_breaks)
     # A regressor of the differences moves the level for a while, or else for good.
     stable = stable_rows(design.length, np.hstack([exog, exog.cumsum(axis=0)]))
+    kind = "both" if design.has_drift else "level"
+    if not design.has_drift:
+        stable = np.delete(stable, 1, axis=0)
     if n_breaks == 1:
-        ssr = np.min([_ssr(series.T, stable.T, rho, candidates) for rho in RHO_GRID], 0)
+        ssr = np.min(
+            [_ssr(series.T, stable.T, kind, rho, candidates) for rho in RHO_GRID], 0
+        )
         return candidates[ssr.argmin(axis=0), None]
     among = (RHO_GRID, candidates, n_breaks, design.gap)
     return np.array(
-        [Criterion(row, stable, "both").minimise(*among).breakpoints for row in series]
+        [Criterion(row, stable, kind).minimise(*among).breakpoints for row in series]
     )
 
 
 def _ssr(
-    series: np.ndarray, stable: np.ndarray, rho: float, candidates: np.ndarray
+    series: np.ndarray,
+    stable: np.ndarray,
+    kind: str,
+    rho: float,
+    candidates: np.ndarray,
 ) -> np.ndarray:
     """`Criterion.profile` in NumPy: (candidates, n) for ``series`` of shape (T, n).
 
     Everything is quasi-differenced with ``rho``, and the ``stable`` columns partialled
-    out. The step and then the ramp each take fit^2 / pivot from the sum of squares.
+    out. The step and then any ramp each take fit^2 / pivot from the sum of squares.
     """
     basis = orthonormal_basis(quasi_difference(stable, rho))
     residuals = quasi_difference(series, rho)
     residuals -= basis @ (basis.T @ residuals)
-    terms = shapes("both", rho)
+    terms = shapes(kind, rho)
 
     def with_terms(columns: np.ndarray) -> np.ndarray:
         steps = columns[::-1].cumsum(axis=0)
@@ -54,7 +63,8 @@ def _ssr(
         return (pivot > _LEAST_PIVOT) / np.maximum(pivot, _LEAST_PIVOT)
 
     first = inverse(gram(0, 0))
-    slope = gram(0, 1) * first
-    second = inverse(gram(1, 1) - slope * gram(0, 1))
-    explained = fit[0] ** 2 * first + (fit[1] - slope * fit[0]) ** 2 * second
-    return np.einsum("tn,tn->n", residuals, residuals) - explained
+    ssr = np.einsum("tn,tn->n", residuals, residuals) - fit[0] ** 2 * first
+    if kind == "both":
+        slope = gram(0, 1) * first
+        ssr -= (fit[1] - slope * fit[0]) ** 2 * inverse(gram(1, 1) - slope * gram(0, 1))
+    return ssr

@@ -136,7 +136,7 @@ class BreakUnitRoot(RankModel):
             regressions' sums of squared residuals.
         dating : {"hybrid", "sup"}, optional
             The headline test at unknown dates. "hybrid", the default for one or two
-            kinked breaks, tests at the dates of `BrokenTrend` and allows a kink under
+            breaks, tests at the dates of `BrokenTrend` and allows the breaks under
             the null. "sup" takes the largest statistic over the dates, and does not.
         noise : {"auto", "classical", "robust"}, optional
             "auto" shows MDF-GLS beside the paper's test, and makes it the headline if

@@ -23,6 +23,7 @@ from sm_breaks.cointegration.dating import hybrid_sets
 from sm_breaks.cointegration.statistics import Statistics
 from sm_breaks.data.dateset import DateSet
 from sm_breaks.noise.screening import Screening, cleaned, screen
+from sm_breaks.numerics.exact import is_exact
 from sm_breaks.simulation.hypothesis import HypothesisTest, hypothesis_test
 from sm_breaks.unit_root.model import MDFGLS
 
@@ -68,17 +69,18 @@ class UnitRootAnalysis(RankAnalysis[UnitRootOptions, UnitRootEstimate]):
         model, dating = self.model, self.options.dating
         if not model._design(0).is_search:
             return ["known_dates"]
-        if model.trend == "kinked" and model.n_breaks in (1, 2):
+        if model.trend != "curved" and model.n_breaks in (1, 2):
             return ["supremum", HYBRID] if dating == "sup" else [HYBRID, "supremum"]
         if dating == "hybrid":
             raise ValueError(
-                "dating='hybrid' is for one or two breaks in a kinked trend. Use "
+                "dating='hybrid' is for one or two breaks in a line or level. Use "
                 "dating='sup', or pass known dates."
             )
         return ["supremum"]
 
     def _hybrid_dates(self, series: np.ndarray) -> list[int]:
-        levels, design = statistics.standardised(series[:, None]), self.model._design(0)
+        design = self.model._design(0)
+        levels = statistics.standardised(series[:, None], design.has_drift)
         found = hybrid_sets(levels, design)[0].tolist()
         return regression.latest_if_exact(levels[0], design, found)
 
@@ -86,7 +88,7 @@ class UnitRootAnalysis(RankAnalysis[UnitRootOptions, UnitRootEstimate]):
     def _suits_mdf_gls(self) -> bool:
         model, sample = self.model, self.sample
         is_plain = model.trend == "kinked" and not model.grid and not sample.exog_names
-        has_dates = bool(model.breakpoints) or model.n_breaks in (0, 1, 2)
+        has_dates = model.n_breaks in ((1, 2, 3) if model.breakpoints else (0, 1, 2))
         return is_plain and has_dates and sample.nobs >= _FEWEST_CHECKED
 
     def find_estimate(self) -> UnitRootEstimate:
@@ -94,8 +96,8 @@ class UnitRootAnalysis(RankAnalysis[UnitRootOptions, UnitRootEstimate]):
         if noise == "robust" and not self._suits_mdf_gls:
             raise ValueError(
                 f"noise='robust' is MDF-GLS, which needs {_FEWEST_CHECKED} "
-                "observations, a kinked trend with known dates or up to two unknown "
-                "ones, and no grid or exog. Use noise='auto'."
+                "observations, a kinked trend with up to three known dates or two "
+                "unknown ones, and no grid or exog. Use noise='auto'."
             )
         dated = self._hybrid_dates(self.sample.endog) if HYBRID in names else None
         design, searches = self.design_with_lags(dated), {}
@@ -114,6 +116,9 @@ class UnitRootAnalysis(RankAnalysis[UnitRootOptions, UnitRootEstimate]):
         if self._unmodelled(screening) and self._suits_mdf_gls:
             # A spike would draw the date to itself, and pull the root down.
             series = cleaned(self.sample, screening)
+            trend = regression.trend_in_levels(series, design.at(found))
+            if is_exact(series - trend, self.sample.endog):
+                return replace(estimate, is_exact=True)
             found = self._hybrid_dates(series) if names[0] == HYBRID else found
             levels = statistics.standardised(series[:, None])
             fit = regression.fit_at_known_dates(levels.T, design.at(found))
@@ -241,7 +246,7 @@ class UnitRootAnalysis(RankAnalysis[UnitRootOptions, UnitRootEstimate]):
         from sm_breaks.trend.model import BrokenTrend
 
         model, simulation = self.model, self.options.simulation
-        if self.paper_test != HYBRID or model.grid is not None:
+        if self.paper_test != HYBRID or model.grid or model.trend == "level":
             return super().find_date_sets(alpha, method)
         exog = self.sample.exog
         stable = np.hstack([exog, exog.cumsum(axis=0)]) if exog.size else None

@@ -121,7 +121,7 @@ class BreakUnitRootResults(RankResults[UnitRootAnalysis]):
         Those of the headline test. Kunitomo and Sato's tests reject a unit root for
         large values, and MDF-GLS for small ones.
     tests : mapping
-        "known_dates"; or "supremum" and, for one or two kinked breaks,
+        "known_dates"; or "supremum" and, for one or two breaks in a line or level,
         "at_hybrid_dates"; and "mdf_gls" where it applies. See ``headline``.
     break_dates, breakpoints
         The dates of the paper's preferred test. Hybrid dates are found again without

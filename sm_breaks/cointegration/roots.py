@@ -114,18 +114,17 @@ def _assemble(
     size = n_terms + len(sums.moments)
     work = np.empty((size, size, sums.moments.shape[-1], ends.shape[-1]))
     floors = np.empty(work.shape[1:])
-    loadings = []
+    loadings = np.empty((n_terms, first, *work.shape[2:]))
     for i, power in enumerate(powers):
         cross = sums.with_term(power, ends[0, i])
         if ends[1, i].any():
             cross -= sums.with_term(power, ends[1, i])
-        loadings.append(cross[:first])
-        work[n_terms:, i] = cross[first:]
-        row_start = i * (i + 1) // 2
-        for j in range(i + 1):
-            explained = np.einsum("ksn,ksn->sn", loadings[i], loadings[j])
-            np.subtract(products[row_start + j], explained, out=work[i, j])
-        floors[i] = products[row_start + i]
+        loadings[i], work[n_terms:, i] = cross[:first], cross[first:]
+        own = products[i * (i + 1) // 2 :][: i + 1]
+        work[i, : i + 1] = own - np.einsum(
+            "ksn,jksn->jsn", loadings[i], loadings[: i + 1]
+        )
+        floors[i] = own[i]
     for i, row in enumerate(sums.moments):
         work[n_terms + i, n_terms : n_terms + i + 1] = row[: i + 1, :, None]
         floors[n_terms + i] = row[i, :, None]

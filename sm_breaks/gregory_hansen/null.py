@@ -15,6 +15,7 @@ _REGRESSORS = (1, 2, 3, 4)
 # A table's draws by sample size. A draw costs T^2 with one break and T^3 with two.
 _DRAWS = {
     1: {50: 4_000, 100: 4_000, 200: 3_000, 400: 1_000},
+    2: {50: 2_000, 100: 2_000, 200: 1_000},
 }
 # Draws without a table, by the number of sets of dates searched.
 _FRESH_DRAWS = ((1, 9_999), (500, 1_999), (np.inf, 999))
@@ -100,7 +101,7 @@ def _key(relation: Relation, test: str) -> str:
 def table_plans() -> list[TablePlan]:
     """Every model with one break, and with two the default, which is Hatemi-J's."""
     plans = []
-    for n_breaks, models, seed in ((1, MODELS, 1996),):
+    for n_breaks, models, seed in ((1, MODELS, 1996), (2, ["C/S"], 2008)):
         runs = []
         for model, count, nobs in product(models, _REGRESSORS, _DRAWS[n_breaks]):
             relation = Relation(model, count, nobs)

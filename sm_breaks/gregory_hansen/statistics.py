@@ -15,7 +15,7 @@ from sm_breaks.gregory_hansen.relation import Fits, Relation
 from sm_breaks.numerics import dickey_fuller
 from sm_breaks.numerics.date_grid import DateGrid, KnownDates
 from sm_breaks.numerics.lags import LagRule
-from sm_breaks.numerics.long_run import andrews_bandwidth
+from sm_breaks.numerics.long_run import andrews_bandwidth, window
 
 TESTS = ("adf", "zt", "za")
 TRIM = 0.15
@@ -170,7 +170,7 @@ class _Sums:
             wide = np.flatnonzero(bandwidth >= lag)
             z = 1.2 * np.pi * lag / bandwidth[wide]
             weighted[wide] += (
-                3 * (np.sin(z) / z - np.cos(z)) / z**2 * products[lag, wide]
+                window(z, np.cos(z), np.sin(z)) * products[lag, wide]
             )
         squares = self._earlier_squares
         reversion = (self.lagged[1] - weighted) / squares - 1

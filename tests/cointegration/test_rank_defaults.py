@@ -174,3 +174,23 @@ def test_the_usual_sets_outlive_the_data():
     assert "2004Q4" in searched.conf_set()[0]
     with pytest.raises(ValueError, match="remove_data"):
         searched.conf_set(0.1)
+
+
+def test_a_level_shift_is_dated_and_tested_without_a_trend():
+    noise = np.random.default_rng(0).normal(size=120)
+    res = BreakUnitRoot(noise + 6 * (T >= 62), trend="level").fit(n_sim=99)
+    assert res.breakpoints.tolist() == [62] and res.pvalue <= 0.01
+    assert (
+        BreakUnitRoot(WALK + 10 * (T >= 62), trend="level").fit(n_sim=99).pvalue > 0.05
+    )
+
+
+@pytest.mark.parametrize(
+    ("series", "settings"),
+    [
+        (WALK, {"breakpoints": [20, 40, 60, 80]}),
+        (T + 5.0 * (T == 40) + 3 * (T == 70), {}),
+    ],
+)
+def test_what_mdf_gls_would_refuse_is_left_to_the_paper(series, settings):
+    assert "mdf_gls" not in BreakUnitRoot(series, **settings).fit(n_sim=19).tests

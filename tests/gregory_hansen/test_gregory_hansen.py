@@ -205,7 +205,7 @@ def test_the_shipped_tables_hold_what_their_plans_name():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("relation", "n_breaks", "draws"),
-    [(Relation("C/T", 3, 70), 1, 1_000)],
+    [(Relation("C/T", 3, 70), 1, 1_000), (Relation("C/S", 1, 54), 2, 300)],
 )
 def test_tables_agree_with_fresh_simulations(relation, n_breaks, draws):
     search = usual_search(relation, n_breaks)
