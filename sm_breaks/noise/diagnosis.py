@@ -49,22 +49,18 @@ def _weighted(
 ) -> tuple[Regression, ShockDistribution]:
     """With weights from the shocks that ``model`` and the likeliest break leave.
 
-    Its jump is put back among them: with no break it would be a shock. When the
-    distribution is fitted it counts as no larger than the largest other one, so that a
-    lone jump among Gaussian shocks keeps its force.
+    Its jump is put back among them, since with no break it would be a shock.
     """
     observed = regression.observed
     shocks = _shocks(regression.with_breaks([date], kind), model)
-    judged = shocks = shocks - median(shocks)
+    shocks -= median(shocks)
     if kind != "slope" and observed[date:].any():
         row = int(observed[:date].sum())
         joined = (
             regression.with_breaks([date], "slope") if kind == "both" else regression
         )
-        jump, shocks[row] = _shocks(joined, model)[row], 0
-        largest, judged = np.abs(shocks).max(), shocks.copy()
-        shocks[row], judged[row] = jump, np.clip(jump, -largest, largest)
-    distribution = fit_shocks(judged)
+        shocks[row] = _shocks(joined, model)[row]
+    distribution = fit_shocks(shocks)
     variances = regression.variances * on_grid(distribution.variances(shocks), observed)
     return replace(regression, variances=variances), distribution
 

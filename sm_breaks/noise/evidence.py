@@ -13,11 +13,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from sm_breaks.noise.fits import Fits, Regression, log_sum_exp
+from sm_breaks.noise.fits import Fits, Regression, explained_share, log_sum_exp
 from sm_breaks.noise.models import NoiseModels
+from sm_breaks.numerics.terms import break_columns
 
 KINDS = ("level", "slope", "both")
 _N_TERMS = (1, 1, 2)
+# Chance imitates a kink far more often than a step, so a step is given more weight.
+LOG_KIND_PRIOR = np.log([0.5, 0.25, 0.25])
 # Breaks of about 3, 6, 22 and 1,000 standard errors, with their prior probabilities.
 _SCALES, _SCALE_PRIOR = (8.0, 40.0, 500.0, 1e6), (0.3, 0.45, 0.2, 0.05)
 # A model this far behind the best at every date adds nothing that matters.
@@ -78,14 +81,32 @@ class Evidence:
     by_date: np.ndarray
     log_no_break: np.ndarray
 
-    def of_kind(self, kind: str) -> np.ndarray:
-        """By date. "both" lets either term be absent, so it averages the three."""
-        if kind in ("level", "slope"):
-            return self.by_date[KINDS.index(kind)]
-        return log_sum_exp(self.by_date, axis=0) - np.log(len(KINDS))
-
     def exp_lr(self, kind: str, dates: np.ndarray) -> float:
-        return float(log_sum_exp(self.of_kind(kind)[dates]) - np.log(len(dates)))
+        return float(of_kind(self.averaged(dates), kind))
+
+    def averaged(self, dates: np.ndarray) -> np.ndarray:
+        """The log of the mean likelihood ratio over these dates, by kind."""
+        return log_sum_exp(self.by_date[:, dates], axis=1) - np.log(len(dates))
+
+
+def of_kind(by_kind: np.ndarray, kind: str) -> np.ndarray:
+    """From log ratios with the kinds on the first axis. To allow "both" to break is to
+    allow either term alone, so it averages the three."""
+    if kind in ("level", "slope"):
+        return by_kind[KINDS.index(kind)]
+    return log_sum_exp((by_kind.T + LOG_KIND_PRIOR).T, axis=0)
+
+
+def known_evidence(fits: Fits, breakpoints: list[int]) -> np.ndarray:
+    """By kind: the log likelihood ratio of breaks at all these dates against none."""
+    time = np.arange(1.0, fits.regression.length + 1)
+    moments, products = fits.partialled(break_columns(time, breakpoints, "both").T)
+    ratios = []
+    for terms in (slice(0, None, 2), slice(1, None, 2), slice(None)):
+        own = products[:, terms]
+        explained = explained_share(moments[:, terms, terms], own)
+        ratios.append(log_ratio(explained, own.shape[1], fits.regression.df_resid))
+    return log_sum_exp(fits.log_evidence + ratios, axis=1) - log_sum_exp(fits.log_evidence)
 
 
 def break_evidence(regression: Regression, models: NoiseModels) -> Evidence:

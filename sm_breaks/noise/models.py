@@ -13,6 +13,9 @@ import numpy as np
 # the null distribution of Exp-LR hardly moves between white noise and a random walk.
 _UNIT_ROOT_WEIGHT = 0.35
 _PLAIN_WEIGHT, _MOVING_AVERAGE_WEIGHT, _SECOND_ROOT_WEIGHT = 0.5, 0.35, 0.15
+# The two noises that look most alike around a step, white noise and a wandering level,
+# get this much more. It cut false breaks under the second by a tenth at no cost in power.
+_EXTRA_WEIGHT = 1.5
 _SPACING, _COARSE_SPACING = 0.35, 1.05
 _SECOND_ROOTS = (0.3, 0.5, 0.65, 0.8)
 # Nearer to cancelling than this, a pair of roots is only white noise again.
@@ -94,15 +97,17 @@ def model_grid(
     all_thetas = [0.75, *(d - 1 for d in _distances(4 / nobs, spacing) if d != 1)]
     rows = []
     for rho, share in zip(roots, shares, strict=True):
-        thetas = [
+        own_thetas = [
             theta
             for theta in all_thetas
             if theta > 0 or (not stationary and 1 + theta >= _LEAST_RATIO * (1 - rho))
         ]
-        phis = [phi for phi in _SECOND_ROOTS[:: 3 if coarse else 1] if phi <= rho]
+        own_phis = [phi for phi in _SECOND_ROOTS[:: 3 if coarse else 1] if phi <= rho]
         own = [(0.0, 0.0, _PLAIN_WEIGHT)]
-        own += [(0.0, theta, _MOVING_AVERAGE_WEIGHT / len(thetas)) for theta in thetas]
-        own += [(phi, 0.0, _SECOND_ROOT_WEIGHT / len(phis)) for phi in phis]
+        own += [(0.0, theta, _MOVING_AVERAGE_WEIGHT / len(own_thetas)) for theta in own_thetas]
+        own += [(phi, 0.0, _SECOND_ROOT_WEIGHT / len(own_phis)) for phi in own_phis]
         total = sum(weight for *_, weight in own)
         rows += [(rho, phi, theta, share * w / total) for phi, theta, w in own]
-    return noise_models(*np.array(rows).T.copy())
+    rhos, phis, thetas, weights = np.array(rows).T.copy()
+    weights[np.where(rhos == 1, thetas < 0, (rhos == 0) & (thetas == 0))] *= _EXTRA_WEIGHT
+    return noise_models(rhos, phis, thetas, weights)

@@ -7,6 +7,7 @@ import numpy as np
 from sm_breaks.data.sample import Sample
 from sm_breaks.data.seasons import candidate_periods, season_columns
 from sm_breaks.noise import seasons
+from sm_breaks.noise.evidence import likeliest_break
 from sm_breaks.noise.fits import Fits, Regression
 from sm_breaks.noise.models import model_grid
 from sm_breaks.noise.spikes import find_spikes
@@ -146,6 +147,10 @@ def seasonally_adjusted(sample: Sample, screening: Screening) -> np.ndarray:
         return sample.endog
     regression = screened_regression(sample, screening)
     models = model_grid(regression.length, coarse=True)
+    # With its likeliest break held, or a jump would pass for that season's effect.
+    date, kind = likeliest_break(Fits(regression, models))
+    last = len(regression.stable)
+    regression = regression.with_breaks([date], kind)
     whitener = Fits(regression, models[[Fits(regression, models).best]]).whitener
     centred = regression.series - sample.endog[0]
     whitened = whitener.whiten(np.vstack([regression.stable, centred]))[0]
@@ -153,4 +158,4 @@ def seasonally_adjusted(sample: Sample, screening: Screening) -> np.ndarray:
     params = (
         np.linalg.lstsq(whitened[:-1].T / norms, whitened[-1], rcond=None)[0] / norms
     )
-    return sample.endog - terms @ params[-terms.shape[1] :]
+    return sample.endog - terms @ params[last - terms.shape[1] : last]

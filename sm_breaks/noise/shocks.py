@@ -9,11 +9,14 @@ from scipy.special import gammaln, ndtri, stdtr
 from sm_breaks.noise.fits import log_sum_exp
 
 # Student's degrees of freedom, the last standing for the normal, and what each must
-# gain in log-likelihood. With the two costs below, about 5% of Gaussian samples get
-# weights; lower costs lose more power than they mend size.
+# gain in log-likelihood. With the costs below, about 5% of Gaussian samples get
+# weights, and a random walk with t(3) shocks is rejected about 5% of the time.
 _DEGREES = np.array([2.5, 4.0, 8.0, 1e4])
-_TAIL_COSTS = np.array([2.0, 2.0, 2.0, 0.0])
-_SMOOTH_COST, _SHIFT_COST = 1.5, 3.5
+_TAIL_COSTS = np.array([1.0, 1.5, 2.5, 0.0])
+_SMOOTH_COST, _SHIFT_COST = 2.5, 4.5
+# The most that the largest shock can count against a distribution, so that one real
+# jump among Gaussian shocks keeps its force.
+_LONE_SHOCK = 3.0
 # In typical shocks: where a size is capped, so that one jump is not a wild spell.
 _CAP = 6.0
 # As shares of the usual: the least volatility, which a pegged spell would get.
@@ -102,19 +105,19 @@ def _volatility_paths(shocks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def fit_shocks(shocks: np.ndarray) -> ShockDistribution:
     """The volatility path and tails that fit centred shocks best, less their costs."""
     paths, costs = _volatility_paths(shocks)
-    count, df = len(shocks), _DEGREES[:, None, None]
     paths /= paths.mean(axis=1, keepdims=True)
+    df, largest = _DEGREES[:, None, None], np.abs(shocks).argmax()
     squares = (shocks / typical_size(shocks) / paths) ** 2
-    variance = (
-        np.minimum(squares, 10).mean(axis=1, keepdims=True) * 0.8 + _LEAST_VARIANCE
-    )
+    others = np.delete(squares, largest, axis=1)
+    variance = 0.8 * np.minimum(others, 10).mean(axis=1, keepdims=True) + _LEAST_VARIANCE
     for _ in range(3):  # Kent, Tyler and Vardi's (1994) fast form of EM
-        weights = 1 / (df + squares / variance)
-        variance = (weights * squares).sum(axis=2) / weights.sum(axis=2)
+        weights = 1 / (df + others / variance)
+        variance = (weights * others).sum(axis=2) / weights.sum(axis=2)
         variance = np.maximum(variance[..., None], _LEAST_VARIANCE)
     constant = gammaln((df + 1) / 2) - gammaln(df / 2) - np.log(df * variance) / 2
-    kernel = (df + 1) / 2 * np.log1p(squares / variance / df)
-    fit = count * constant[..., 0] - kernel.sum(axis=2) - np.log(paths).sum(axis=1)
+    density = constant - (df + 1) / 2 * np.log1p(squares / variance / df) - np.log(paths)
+    lone = density[..., largest]
+    fit = density.sum(axis=2) - lone + np.maximum(lone, lone.max() - _LONE_SHOCK)
     scores = fit - costs - _TAIL_COSTS[:, None]
     tails, path = np.unravel_index(scores.argmax(), scores.shape)
     scale = typical_size(shocks) * paths[path] * np.sqrt(variance[tails, path, 0])

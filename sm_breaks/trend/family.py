@@ -55,5 +55,5 @@ FAMILY = Family(
     ],
     exports={"BreakTerm": "deterministic"},
     distributions={"perron_yabu": "null"},
-    tables=["null"],
+    tables=["null", "exp_lr_null"],
 )

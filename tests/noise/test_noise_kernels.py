@@ -66,5 +66,5 @@ def test_compiled_and_uncompiled_filters_give_the_same_bits(monkeypatch):
 @pytest.mark.parametrize("nobs", [10, 100, 10_000])
 def test_a_stationary_grid_has_no_wandering_level(nobs):
     usual, stationary = model_grid(nobs), model_grid(nobs, stationary=True)
-    assert np.exp(usual.log_prior[usual.rho == 1]).sum() == pytest.approx(0.35)
+    assert usual.rho.max() == 1 and usual.theta.min() < 0
     assert stationary.rho.max() < 1 and stationary.theta.min() == 0
