@@ -106,7 +106,9 @@ def known_evidence(fits: Fits, breakpoints: list[int]) -> np.ndarray:
         own = products[:, terms]
         explained = explained_share(moments[:, terms, terms], own)
         ratios.append(log_ratio(explained, own.shape[1], fits.regression.df_resid))
-    return log_sum_exp(fits.log_evidence + ratios, axis=1) - log_sum_exp(fits.log_evidence)
+    return log_sum_exp(fits.log_evidence + ratios, axis=1) - log_sum_exp(
+        fits.log_evidence
+    )
 
 
 def break_evidence(regression: Regression, models: NoiseModels) -> Evidence:

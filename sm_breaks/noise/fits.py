@@ -123,6 +123,13 @@ class Fits:
         return self._factor[:, -1, -1]
 
     @property
+    def greatest_likelihood(self) -> float:
+        """The Gaussian log-likelihood, maximised over coefficients and models."""
+        nobs = self.regression.observed.sum()
+        fit = nobs * (np.log(2 * np.pi * self.size**2 / nobs) + 1)
+        return float(-np.min(fit + self.whitener.log_determinant) / 2)
+
+    @property
     def best(self) -> int:
         return int(self.log_evidence.argmax())
 

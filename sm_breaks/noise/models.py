@@ -104,10 +104,15 @@ def model_grid(
         ]
         own_phis = [phi for phi in _SECOND_ROOTS[:: 3 if coarse else 1] if phi <= rho]
         own = [(0.0, 0.0, _PLAIN_WEIGHT)]
-        own += [(0.0, theta, _MOVING_AVERAGE_WEIGHT / len(own_thetas)) for theta in own_thetas]
+        own += [
+            (0.0, theta, _MOVING_AVERAGE_WEIGHT / len(own_thetas))
+            for theta in own_thetas
+        ]
         own += [(phi, 0.0, _SECOND_ROOT_WEIGHT / len(own_phis)) for phi in own_phis]
         total = sum(weight for *_, weight in own)
         rows += [(rho, phi, theta, share * w / total) for phi, theta, w in own]
     rhos, phis, thetas, weights = np.array(rows).T.copy()
-    weights[np.where(rhos == 1, thetas < 0, (rhos == 0) & (thetas == 0))] *= _EXTRA_WEIGHT
+    weights[np.where(rhos == 1, thetas < 0, (rhos == 0) & (thetas == 0))] *= (
+        _EXTRA_WEIGHT
+    )
     return noise_models(rhos, phis, thetas, weights)

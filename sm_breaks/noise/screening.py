@@ -98,37 +98,38 @@ def screen(
 
     ``period`` is "auto", a period, or 0 for none; ``outliers`` is "auto" or the rows.
     """
+    tried = candidate_periods(sample.index) if isinstance(period, str) else [period]
+    if not any(tried) and not isinstance(outliers, str):
+        return Screening(outliers=outliers)
     regression, at = trend_regression(sample), places(sample)
     models = model_grid(regression.length, coarse=True)
     if not isinstance(outliers, str):
         regression = regression.without_rows(at[outliers])
-    periods, order = [], 0
-    for tried in (
-        candidate_periods(sample.index) if isinstance(period, str) else [period]
-    ):
-        if tried < 2 or (
-            period == "auto" and regression.length < _FEWEST_CYCLES * tried
-        ):
-            continue
-        columns = spread(sample, season_columns(sample, tried)[1])
-        if period == "auto" and not seasons.is_seasonal(
-            regression, columns, tried, models
+    periods: list[int] = []
+    order, time = 0, np.arange(regression.length)
+    has_noise = not is_exact(regression.columns[-1], sample.endog)
+    for length in filter(None, tried):
+        columns = spread(sample, season_columns(sample, length)[1])
+        can_tell = has_noise and len(time) >= _FEWEST_CYCLES * length
+        if period == "auto" and not (
+            can_tell and seasons.is_seasonal(regression, columns, length, models)
         ):
             continue
         regression = regression.plus(columns)
         if drift and not periods:
-            order = seasons.drift_order(regression, columns, tried, models)
-            time = np.arange(regression.length)
+            order = seasons.drift_order(regression, columns, length, models)
             for turn in range(1, order + 1):
                 regression = regression.plus(
                     seasons.drifting(columns, turn, time, len(time))
                 )
-        periods.append(tried)
+        periods.append(length)
     if not isinstance(outliers, str):
         return Screening(periods, order, outliers)
     if is_exact(regression.columns[-1], sample.endog):
         return Screening(periods, order)
     spikes = find_spikes(regression, models)
+    if spikes and is_exact(regression.without_rows(spikes).columns[-1], sample.endog):
+        spikes = []  # they are all the noise that there is
     return Screening(periods, order, np.searchsorted(at, spikes).tolist())
 
 

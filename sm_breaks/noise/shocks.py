@@ -109,13 +109,17 @@ def fit_shocks(shocks: np.ndarray) -> ShockDistribution:
     df, largest = _DEGREES[:, None, None], np.abs(shocks).argmax()
     squares = (shocks / typical_size(shocks) / paths) ** 2
     others = np.delete(squares, largest, axis=1)
-    variance = 0.8 * np.minimum(others, 10).mean(axis=1, keepdims=True) + _LEAST_VARIANCE
+    variance = (
+        0.8 * np.minimum(others, 10).mean(axis=1, keepdims=True) + _LEAST_VARIANCE
+    )
     for _ in range(3):  # Kent, Tyler and Vardi's (1994) fast form of EM
         weights = 1 / (df + others / variance)
         variance = (weights * others).sum(axis=2) / weights.sum(axis=2)
         variance = np.maximum(variance[..., None], _LEAST_VARIANCE)
     constant = gammaln((df + 1) / 2) - gammaln(df / 2) - np.log(df * variance) / 2
-    density = constant - (df + 1) / 2 * np.log1p(squares / variance / df) - np.log(paths)
+    density = (
+        constant - (df + 1) / 2 * np.log1p(squares / variance / df) - np.log(paths)
+    )
     lone = density[..., largest]
     fit = density.sum(axis=2) - lone + np.maximum(lone, lone.max() - _LONE_SHOCK)
     scores = fit - costs - _TAIL_COSTS[:, None]

@@ -7,9 +7,18 @@ import numpy as np
 
 from sm_breaks._caution import Caution
 from sm_breaks.base.analysis import USUAL_ALPHA
-from sm_breaks.base.search import edge_cautions, most_breaks_caution
+from sm_breaks.base.search import (
+    edge_cautions,
+    most_breaks_caution,
+    moved_end_caution,
+    neighbour_caution,
+)
 from sm_breaks.data.sample import first_redundant
-from sm_breaks.numerics.terms import TERMS, with_breaks
+from sm_breaks.noise.evidence import of_kind
+from sm_breaks.noise.fits import log_sum_exp
+from sm_breaks.numerics.terms import TERMS
+from sm_breaks.report.tables import listed
+from sm_breaks.simulation.hypothesis import pvalue_phrase
 from sm_breaks.trend.noisy_walk import noisy_walk
 
 if TYPE_CHECKING:
@@ -17,6 +26,14 @@ if TYPE_CHECKING:
 
 _SHORTEST_PEG = 5
 _OUTLYING_SHOCK = 3.0
+_MOST_NAMED = 8
+# Below this length, the test finds fewer than half of steps of four standard deviations.
+_SHORT = 30
+# In log likelihood ratios: how far a neighbouring date, an unsearched end and a parabola
+# must lead. Each then misleads in about 2% of samples or fewer.
+_FAR_BETTER, _MOVED, _CURVES = 2.5, 1.5, 1.5
+# The share of the dates searched from which a set says nothing.
+_UNDETERMINED = 0.75
 
 
 def _of_count(analysis: "TrendAnalysis") -> list[Caution]:
@@ -56,16 +73,23 @@ def _of_no_noise(analysis: "TrendAnalysis") -> list[Caution]:
 
 
 def _of_search(analysis: "TrendAnalysis") -> list[Caution]:
-    sample, classical, found = analysis.sample, analysis.classical, analysis.breakpoints
+    sample, found = analysis.sample, analysis.breakpoints
     if analysis.model.breakpoints or not found:
         return []
-    cautions = edge_cautions(sample, found, classical.candidates, classical.gap)
+    search = analysis.robust if analysis.estimate.robust else analysis.classical
+    # The best of many dates with no break often lies on the edge.
+    matters = analysis.is_classical or analysis.headline_test.pvalue <= USUAL_ALPHA
+    cautions = edge_cautions(
+        sample, found, search.candidates, search.gap, undermines=matters
+    )
     if sample.exog_names:
-        trend = with_breaks(classical.stable[:2], found, classical.kind)
-        redundant = first_redundant(np.vstack([trend, classical.stable[2:]]).T)
-        if redundant is not None:
+        trend = analysis.design.trend(analysis.design.time, found, analysis.kind)
+        redundant = first_redundant(
+            np.hstack([trend, sample.exog - sample.exog.mean(axis=0)])
+        )
+        if redundant is not None and redundant >= trend.shape[1]:
             text = (
-                f"The regressor {sample.exog_names[redundant - len(trend)]!r} "
+                f"The regressor {sample.exog_names[redundant - trend.shape[1]]!r} "
                 "duplicates a break term at these dates, so the two coefficients "
                 "cannot be told apart. Leave it out."
             )
@@ -73,13 +97,55 @@ def _of_search(analysis: "TrendAnalysis") -> list[Caution]:
     return cautions
 
 
+def _episodes(analysis: "TrendAnalysis") -> str:
+    rows, label = np.array(analysis.screening.outliers), analysis.sample.label
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    spans = [
+        " to ".join(dict.fromkeys([label(run[0]), label(run[-1])])) for run in runs
+    ]
+    if len(spans) > _MOST_NAMED:
+        spans[_MOST_NAMED:] = [f"{len(spans) - _MOST_NAMED} more"]
+    return listed(spans)
+
+
+def _of_noise(analysis: "TrendAnalysis") -> list[Caution]:
+    """What was allowed for. None of it undermines a conclusion that allows for it."""
+    screening, texts = analysis.screening, {}
+    if screening.periods:
+        texts["seasonal"] = (
+            f"A seasonal pattern of period {listed(list(map(str, screening.periods)))}"
+            f"{', which drifts,' if screening.drift else ''} is allowed for; its "
+            "coefficients are not shown. Exp-W is that of the adjusted series."
+        )
+    if screening.outliers:
+        kept = "" if analysis.is_classical else ", but not of the published tests"
+        texts["outlier"] = (
+            f"Spikes in {_episodes(analysis)} are left out of the dates, the coefficients "
+            f"and the test{kept}. To keep them, use outliers=None."
+        )
+    if not (analysis.is_classical or analysis.estimate.perfect):
+        shocks = analysis.robust.diagnosis().shocks
+        if shocks.has_fat_tails:
+            texts["fat_tails"] = (
+                f"The shocks have fat tails, as a t({shocks.df:g}) has, so large ones get "
+                "less weight."
+            )
+        if shocks.volatility_ratio > 1:
+            texts["changing_variance"] = (
+                f"The volatility changes by a factor of {shocks.volatility_ratio:.1f}, so "
+                "wild spells get less weight. VarianceBreaks dates such changes."
+            )
+    return [Caution(code, text, undermines=False) for code, text in texts.items()]
+
+
 def of_estimate(analysis: "TrendAnalysis") -> list[Caution]:
-    return [*_of_count(analysis), *_of_no_noise(analysis), *_of_search(analysis)]
+    checks = (_of_count, _of_no_noise, _of_search, _of_noise)
+    return [caution for check in checks for caution in check(analysis)]
 
 
 def _of_one_shock(analysis: "TrendAnalysis") -> list[Caution]:
     """Under a unit root, a level break that is no more than one large difference."""
-    kind = analysis.model.kind
+    kind = analysis.kind
     if analysis.estimate.rho < 1 or kind == "slope":
         return []
     size = len(TERMS[kind])
@@ -89,43 +155,140 @@ def _of_one_shock(analysis: "TrendAnalysis") -> list[Caution]:
             text = (
                 f"One outlying difference, in {analysis.sample.label(count)}, drives "
                 "this result and its date. With a unit root, fat tails produce such "
-                "jumps without any break: check with pvalue='bootstrap', or test the "
-                "slope alone with kind='slope'."
+                "jumps without any break. The default, noise='auto', allows for them."
             )
             return [Caution("one_shock", text)]
     return []
+
+
+def _of_classical_test(analysis: "TrendAnalysis") -> list[Caution]:
+    """Where only the published test was asked for, and it rejects."""
+    if analysis.options.pvalue == "bootstrap":
+        return []
+    classical, cautions = analysis.classical, _of_one_shock(analysis)
+    design = classical.design(analysis.breakpoints)
+    if noisy_walk(classical.series, classical.stable, design) is not None:
+        text = (
+            "The series could be a random walk observed with noise, in which this test "
+            "finds breaks far too often. The default, noise='auto', allows for that."
+        )
+        cautions.append(Caution("wandering_level", text))
+    return cautions
+
+
+def _of_disagreement(analysis: "TrendAnalysis") -> list[Caution]:
+    """Between the published test and Exp-LR."""
+    if analysis.options.noise != "auto" or not analysis.model.is_even:
+        return []
+    published, own = (
+        analysis.test(analysis.testing.name(0, False)),
+        analysis.test("exp_lr"),
+    )
+    if own.pvalue <= USUAL_ALPHA < analysis.headline_test.pvalue:
+        text = (
+            f"The published test does not reject, but Exp-LR does ({pvalue_phrase(own)}): "
+            "take a break as possible, not shown."
+        )
+        return [Caution("only_exp_lr", text)]
+    if not published.pvalue <= USUAL_ALPHA < own.pvalue:
+        return []
+    if analysis.robust.diagnosis().wandering > 0.5:
+        text = (
+            "A small break and a level that wanders look alike. The published test, "
+            f"which rules out the second, has {pvalue_phrase(published)}; Exp-LR, which "
+            f"does not, has {pvalue_phrase(own)}. If the level cannot wander, say so "
+            "with noise='stationary'."
+        )
+        return [Caution("wandering_level", text)]
+    if analysis.headline != "exp_lr" and own.pvalue > 2 * USUAL_ALPHA:
+        text = (
+            "Exp-LR, which allows for more kinds of noise, does not confirm the break "
+            f"({pvalue_phrase(own)})."
+        )
+        return [Caution("unconfirmed", text)]
+    return []
+
+
+def _of_known_dates(analysis: "TrendAnalysis") -> list[Caution]:
+    found, robust, cautions = analysis.breakpoints, analysis.robust, []
+    for i, count in enumerate(found):
+        others = [*found[:i], *found[i + 1 :]]
+        dates = [
+            b for b in (count - 1, count + 1) if 0 < b < robust.nobs and b not in others
+        ]
+        by_date = of_kind(robust.by_date(others, analysis.kind), analysis.kind)
+        better = max(dates, key=by_date.__getitem__)
+        if by_date[better] > max(by_date[count], 0) + _FAR_BETTER:
+            cautions.append(neighbour_caution(analysis.sample, count, better))
+    return cautions
+
+
+def _of_ends(analysis: "TrendAnalysis") -> list[Caution]:
+    """A move among the dates that the trim leaves out."""
+    robust = analysis.robust
+    by_date, inside = of_kind(robust.by_date(), "both"), robust.candidates
+    ends = np.setdiff1d(np.arange(2, robust.nobs), inside)
+    least = max(log_sum_exp(by_date[inside]), np.log(robust.nobs) + _MOVED)
+    if len(ends) == 0 or log_sum_exp(by_date[ends]) <= least:
+        return []
+    count = robust.best(ends, by_date[ends])
+    return [moved_end_caution(analysis.sample, count, at_start=count < inside[0])]
+
+
+def _of_shape(analysis: "TrendAnalysis") -> list[Caution]:
+    """Of a break that the test supports: is it a bend, and can it be dated?"""
+    robust, found = analysis.robust, analysis.breakpoints
+    evidence = of_kind(robust.averaged(robust.candidates), "both")
+    if len(found) > 1:
+        evidence = of_kind(robust.at(found), "both") - len(found) * np.log(robust.nobs)
+    if robust.curvature() > max(evidence, 0) + _CURVES:
+        text = (
+            "A parabola fits better than the broken line, so the date marks no event. "
+            "If the series grows by a rate, try its logarithm."
+        )
+        return [Caution("curved_trend", text)]
+    most = _UNDETERMINED * len(robust.candidates)
+    if (
+        len(found) != 1
+        or len(robust.date_set(found, 0, analysis.kind, USUAL_ALPHA)) <= most
+    ):
+        return []
+    sets = analysis.shown_sets(USUAL_ALPHA)
+    if not sets or len(sets[0]) <= most:
+        return []
+    text = (
+        f"The confidence set holds {len(sets[0])} of the {len(robust.candidates)} dates "
+        "searched, so the date is little more than a guess."
+    )
+    return [Caution("date_undetermined", text)]
+
+
+def _of_no_rejection(analysis: "TrendAnalysis") -> list[Caution]:
+    model, nobs, cautions = analysis.model, analysis.sample.nobs, []
+    if nobs < _SHORT and analysis.options.noise != "stationary":
+        text = (
+            f"In {nobs} observations even large breaks can pass for a random walk. If "
+            "the noise is stationary, noise='stationary' has more power."
+        )
+        cautions.append(Caution("short_sample", text))
+    if not model.breakpoints and model.n_breaks not in (0, 1):
+        text = (
+            "Several breaks can pass for a unit root and so hide from the test of one. "
+            "Look at the plot, and at a fit with a fixed number of breaks."
+        )
+        cautions.append(Caution("hidden_breaks", text, undermines=False))
+    return cautions
 
 
 def of_tests(analysis: "TrendAnalysis") -> list[Caution]:
     """Reasons not to take the headline test at its word."""
     if analysis.estimate.perfect or analysis.has_offsetting_breaks(USUAL_ALPHA):
         return []
-    model, classical, cautions = analysis.model, analysis.classical, []
     rejects = analysis.headline_test.pvalue <= USUAL_ALPHA
-    if rejects and analysis.options.pvalue != "bootstrap":
-        cautions += _of_one_shock(analysis)
-        design = classical.design(analysis.breakpoints)
-        if noisy_walk(classical.series, classical.stable, design) is not None:
-            text = (
-                "The series could be a random walk observed with noise, in which this "
-                "test finds breaks far too often. Accept the break only if it holds "
-                "with pvalue='bootstrap'."
-            )
-            cautions.append(Caution("wandering_level", text))
-    if not rejects and not model.breakpoints and model.n_breaks not in (0, 1):
-        text = (
-            "Several breaks can pass for a unit root and so hide from the test of one. "
-            "Look at the plot, and at a fit with a fixed number of breaks."
-        )
-        cautions.append(Caution("hidden_breaks", text, undermines=False))
-    second = analysis.tests.get("t_lambda")
-    if second is None or (second.pvalue <= USUAL_ALPHA) == rejects:
-        return cautions
-    if not rejects:
-        advice = "Only t-lambda rejects: take a change of slope as possible, not shown."
-    elif model.kind == "both":
-        advice = "t-lambda looks only at the slope, and finds no change in it."
-    else:
-        advice = "t-lambda is the less powerful, and the harder to fool."
-    text = f"The two tests disagree. {advice}"
-    return [*cautions, Caution("tests_disagree", text, undermines=False)]
+    cautions = [] if rejects else _of_no_rejection(analysis)
+    if analysis.is_classical:
+        return _of_classical_test(analysis) if rejects else cautions
+    cautions += _of_disagreement(analysis)
+    if analysis.model.breakpoints:
+        return cautions + _of_known_dates(analysis)
+    return cautions + _of_ends(analysis) + (_of_shape(analysis) if rejects else [])

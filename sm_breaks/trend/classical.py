@@ -8,7 +8,6 @@ import numpy as np
 from scipy import stats
 
 from sm_breaks import _checks
-from sm_breaks.base.search import count_breaks
 from sm_breaks.numerics.candidates import free_range
 from sm_breaks.numerics.dating import Criterion, Dates, check_work, date_breaks
 from sm_breaks.numerics.terms import TERMS, stable_rows, with_breaks
@@ -26,8 +25,6 @@ from sm_breaks.trend.perron_yabu import (
 )
 
 CHANGES = {"level": "level", "slope": "slope", "both": "level and slope"}
-# As a share of alpha: the level at which a second break overrules the first test.
-OVERWHELMING = 0.04
 _SHORTEST_TESTED = 20
 # Beyond this the simulated distribution at known dates is the chi-square.
 _CHI_SQUARE_FROM = 1000
@@ -35,11 +32,6 @@ _CHI_SQUARE_FROM = 1000
 
 def regime_gap(trim: int | float, nobs: int) -> int:
     return max(_checks.shortest_regime(trim, nobs), 2)
-
-
-def step_name(n_breaks: int) -> str:
-    """The name of the test of ``n_breaks`` against one more."""
-    return f"exp_wald({n_breaks + 1}|{n_breaks})" if n_breaks else "exp_wald"
 
 
 class Classical:
@@ -96,24 +88,6 @@ class Classical:
         """Whether ``count`` breaks leave a regime long enough to test for one more."""
         return bool(self.testable_regimes(self.breakpoints(count)))
 
-    def count(self, most: int) -> int:
-        """Kejriwal and Perron's procedure: add a break while the test rejects.
-
-        Two breaks that offset each other pass for a unit root in the first test, so
-        an overwhelming second one overrules it.
-        """
-        alpha = self.options.alpha
-
-        def pvalue(count: int) -> float | None:
-            if not self.can_test(count):
-                return None
-            own = self.one_more_break(count).pvalue
-            if count == 0 and own > alpha and most > 1 and self.can_test(1):
-                return self.one_more_break(1).pvalue / OVERWHELMING
-            return own
-
-        return count_breaks(pvalue, alpha, most)
-
     def _case(self, statistic: str, rows: slice) -> null.Case:
         nobs, trim = rows.stop - rows.start, self.trim
         if nobs < self.nobs:
@@ -125,10 +99,14 @@ class Classical:
         if self.options.pvalue == "bootstrap":
             return bootstrap(case, series, self.simulation)
         asymptotic = self.options.pvalue == "asymptotic"
-        usual = null.distribution(case, self.simulation, asymptotic)
+        if self.options.noise != "classical" and self.simulation.n_sim is None:
+            tabulated = null.without_regressors(case)
+        else:
+            tabulated = case
+        usual = null.distribution(tabulated, self.simulation, asymptotic)
         if asymptotic or not null.looks_persistent(case, series):
             return usual
-        return null.with_persistence(usual, case, self.simulation)
+        return null.with_persistence(usual, tabulated, self.simulation)
 
     def testable_regimes(self, found: Sequence[int]) -> list[slice]:
         least = _SHORTEST_TESTED + self.exog.shape[1] if found else 0

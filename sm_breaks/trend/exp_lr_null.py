@@ -91,9 +91,13 @@ def table_plans() -> list[TablePlan]:
     for stationary, sizes in _DRAWS.items():
         for nobs, draws in sizes.items():
             known = [(max(round(share * nobs), 2),) for share in _SHARES]
-            known += [tuple(nobs * i // (n + 1) for i in range(1, n + 1)) for n in _COUNTS]  # type: ignore[misc]
+            known += [
+                tuple(nobs * i // (n + 1) for i in range(1, n + 1)) for n in _COUNTS
+            ]  # type: ignore[misc]
             keys = [f"{_key(stationary, k, c)} T={nobs}" for c in cases for k in KINDS]
-            runs.append(Run(_Sampler(nobs, stationary, _TRIMS, tuple(known)), draws, keys))
+            runs.append(
+                Run(_Sampler(nobs, stationary, _TRIMS, tuple(known)), draws, keys)
+            )
     return [TablePlan(_TABLE, 1994, runs)]
 
 
@@ -112,7 +116,9 @@ def _tabulated(
         weights, cases = {0: 1.0}, [f"dates={len(dates)}"]
     sizes, parts = list(_DRAWS[sampler.stationary]), []
     for case in cases:
-        part = simulation.look_up(_TABLE, _key(sampler.stationary, kind, case), sizes, nobs)
+        part = simulation.look_up(
+            _TABLE, _key(sampler.stationary, kind, case), sizes, nobs
+        )
         if part is None:
             return None
         parts.append(part)
@@ -129,7 +135,9 @@ def distribution(
     known: tuple[int, ...] = (),
 ) -> NullDistribution:
     """For a search under ``trim``, or for ``known`` breakpoints."""
-    sampler = _Sampler(nobs, stationary, *(((), (known,)) if trim is None else ((trim,),)))
+    sampler = _Sampler(
+        nobs, stationary, *(((), (known,)) if trim is None else ((trim,),))
+    )
 
     def of(kind: str) -> NullDistribution:
         if (found := _tabulated(kind, sampler, simulation)) is not None:

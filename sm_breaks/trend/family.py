@@ -8,15 +8,60 @@ from sm_breaks._registry.flags import (
     SIMULATION,
     Option,
     break_options,
+    count_or_word,
     list_of,
     number,
     one_of,
 )
 
+
+def _outliers(text: str) -> str | list[str] | None:
+    words: dict[str, str | None] = {"auto": "auto", "none": None}
+    return words.get(text.lower(), [date.strip() for date in text.split(",")])
+
+
 _TREND = [
     *REGRESSORS,
-    Option("--kind", "model", "what breaks (both)", **one_of("both", "level", "slope")),
+    Option(
+        "--kind",
+        "model",
+        "what breaks (both)",
+        **one_of("both", "level", "slope", "auto"),
+    ),
     *break_options("by default 1; or sequential", 5),
+    Option(
+        "--starts",
+        "model",
+        "known breaks, each as the first date of the new regime",
+        **list_of(str, "DATE"),
+    ),
+    Option(
+        "--seasons",
+        "model",
+        "the seasonal period, 0 for none, or auto (the default)",
+        type=count_or_word,
+        metavar="N",
+    ),
+    Option("--weights", "own", "a column of weights, as in WLS", metavar="NAME"),
+    Option(
+        "--noise",
+        "fit",
+        "what the noise may be; classical is the published procedure (auto)",
+        **one_of("auto", "classical", "robust", "stationary"),
+    ),
+    Option(
+        "--outliers",
+        "fit",
+        "the dates to leave out; none; or auto (the default)",
+        type=_outliers,
+        metavar="DATE,...",
+    ),
+    Option(
+        "--plot-panel",
+        "plot.which",
+        "the trend (the default), or the effect of the breaks",
+        **one_of("trend", "effect"),
+    ),
     Option(
         "--method",
         "fit",

@@ -1,12 +1,14 @@
 """Feasible GLS around a broken trend: the regression, its covariance, forecasts."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy.signal import lfilter
 from statsmodels.regression.linear_model import GLS
 
-from sm_breaks.numerics.terms import break_columns, quasi_difference
+from sm_breaks.noise.kalman import Whitener
+from sm_breaks.numerics.terms import quasi_difference
 
 
 class QuasiDifferencedGLS(GLS):
@@ -24,12 +26,35 @@ class QuasiDifferencedGLS(GLS):
         return quasi_difference(x, self.rho)
 
 
-def trend_design(
-    time: np.ndarray, breakpoints: Any, kind: str, exog: np.ndarray
-) -> np.ndarray:
-    """The constant, the trend, the break terms and the regressors."""
-    breaks = break_columns(time, breakpoints, kind)
-    return np.vstack([np.ones(len(time)), time, breaks.T, exog.T]).T
+@dataclass(frozen=True)
+class RowFilter:
+    """Kalman's filters, for columns whose rows stand at ``places`` on the time grid."""
+
+    whitener: Whitener
+    places: np.ndarray
+
+    def __call__(self, columns: np.ndarray) -> np.ndarray:
+        """From the axes (row, column) to (model, row, column)."""
+        on_grid = np.zeros((columns.shape[1], self.places[-1] + 1))
+        on_grid[:, self.places] = columns.T
+        return self.whitener.whiten(on_grid)[..., self.places].transpose(0, 2, 1)
+
+
+class FilteredGLS(GLS):
+    """Exact GLS on the rows present, under the one model of ``row_filter``."""
+
+    def __init__(
+        self, endog: Any, exog: Any, row_filter: RowFilter, **kwargs: Any
+    ) -> None:
+        self.row_filter = row_filter
+        kwargs = {k: v for k, v in kwargs.items() if "sigma" not in k}
+        super().__init__(endog, exog, **kwargs)
+        self._init_keys.append("row_filter")
+        self.sigma = np.ones(())
+
+    def whiten(self, x: Any) -> np.ndarray:
+        values = np.asarray(x, float)
+        return self.row_filter(values.reshape(len(values), -1))[0].reshape(values.shape)
 
 
 def sandwich(weights: np.ndarray, rho: float, dynamics: np.ndarray) -> np.ndarray:

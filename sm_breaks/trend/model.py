@@ -1,5 +1,6 @@
 """The broken-trend model: its specification, and the options of a fit."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from sm_breaks import _checks
 from sm_breaks.base.formula import INTERCEPT
 from sm_breaks.base.model import BreakModel, refuse_unknown
+from sm_breaks.data.index import locate
 from sm_breaks.data.sample import (
     Sample,
     as_floats,
@@ -16,6 +18,7 @@ from sm_breaks.data.sample import (
     known_breakpoints,
     read_sample,
 )
+from sm_breaks.data.seasons import season_columns
 from sm_breaks.numerics.dating import RHO_GRID
 from sm_breaks.numerics.exact import is_exact
 from sm_breaks.numerics.terms import TERMS, stable_rows, term_names, with_breaks
@@ -24,7 +27,7 @@ from sm_breaks.trend.analysis import TrendAnalysis
 from sm_breaks.trend.classical import regime_gap
 from sm_breaks.trend.noise import detrended
 from sm_breaks.trend.null import SHORTEST_SAMPLE
-from sm_breaks.trend.options import TrendOptions
+from sm_breaks.trend.options import NOISES, TrendOptions
 from sm_breaks.trend.perron_yabu import candidate_range, most_lags
 from sm_breaks.trend.results import BrokenTrendResults
 
@@ -42,6 +45,29 @@ _METHOD_GRIDS = {
 }
 
 
+class _Default(str):
+    """A default that can be told from the same word given by the user."""
+
+
+def _seasons_setting(seasons: Any, sample: Sample) -> int | str:
+    seasons = _checks.count_or_choice(
+        "seasons", 0 if seasons is None else seasons, ["auto"]
+    )
+    if isinstance(seasons, str) or seasons < 2:
+        return seasons if seasons != 1 else 0
+    least = (
+        SHORTEST_SAMPLE
+        + len(sample.exog_names)
+        + len(season_columns(sample, seasons)[0])
+    )
+    if sample.nobs < least:
+        raise ValueError(
+            f"seasons={seasons} needs at least {least} observations; got {sample.nobs}. "
+            "Use a longer sample, or seasons=0."
+        )
+    return seasons
+
+
 def _check_design(sample: Sample, kind: str, known: list[int] | None) -> None:
     nobs, names = sample.nobs, sample.exog_names
     if nobs < SHORTEST_SAMPLE + len(names):
@@ -50,6 +76,8 @@ def _check_design(sample: Sample, kind: str, known: list[int] | None) -> None:
             f"{len(names)} regressor(s) needs at least {SHORTEST_SAMPLE + len(names)}."
         )
     stable = stable_rows(nobs, sample.exog)
+    if sample.positions is not None:
+        stable[1] = sample.positions / sample.positions[-1] - 0.5
     if names:
         # Compared uncentred, so that a constant column is not left as rounding error.
         trend = with_breaks(stable[:2], known or [], kind)
@@ -64,7 +92,7 @@ def _check_design(sample: Sample, kind: str, known: list[int] | None) -> None:
     if is_exact(detrended(sample.endog, stable), sample.endog):
         raise ValueError(
             f"{sample.name!r} lies exactly on a straight line"
-            f"{' plus its regressors' * bool(names)}: it has no noise and no break. "
+            f"{' plus its regressors' if names else ''}: it has no noise and no break. "
             "Pass a series that varies around its trend."
         )
 
@@ -92,12 +120,14 @@ class BrokenTrend(BreakModel):
     Parameters
     ----------
     endog : array_like
-        An evenly spaced series; daily data run in trading time.
+        A series on an even time grid, which may have gaps; daily data run in
+        trading time.
     exog : array_like, optional
         Regressors whose coefficients do not break. The constant and the trend are
         added for you.
-    kind : {"both", "level", "slope"}
-        What changes at a break. "slope" keeps the trend joined.
+    kind : {"both", "level", "slope", "auto"}
+        What changes at a break. "slope" keeps the trend joined, and "auto" takes the
+        kind with the most evidence.
     n_breaks : int or "sequential", optional
         "sequential" lets Kejriwal and Perron's tests choose. By default, as many as
         were given, or else one.
@@ -110,13 +140,21 @@ class BrokenTrend(BreakModel):
     trim : float or int
         The shortest regime, as a share of the sample or as a count.
     missing : {"raise", "drop"}
-        "drop" trims missing values at the ends. Inside the sample they are refused,
-        except in daily data.
+        "drop" leaves out the rows with missing values. Time runs on across the gaps,
+        and nothing is interpolated.
+    seasons : "auto" or int
+        The period of a seasonal pattern, or 0 for none. "auto" tests for those that
+        the dates suggest, and adds what ``exog`` does not cover.
+    starts : label or list of labels, optional
+        Known breaks, each as the first observation of the new regime.
+    weights : array_like, optional
+        As in WLS: each row's shock has a variance proportional to one over its weight.
 
     References
     ----------
     Harvey and Leybourne (2014) for the dates, Perron and Yabu (2009) for Exp-W, and
-    Kejriwal and Perron (2010) for the number of breaks.
+    Kejriwal and Perron (2010) for the number of breaks. Exp-LR is our own, after Andrews
+    and Ploberger (1994).
 
     Examples
     --------
@@ -133,6 +171,7 @@ class BrokenTrend(BreakModel):
     max_breaks: int
     breakpoints: list[int] | None
     trim: int | float
+    seasons: int | str = 0
 
     def __init__(
         self,
@@ -146,35 +185,51 @@ class BrokenTrend(BreakModel):
         breakpoints: Any = None,
         trim: float = 0.15,
         missing: str = "raise",
+        seasons: int | str = "auto",
+        starts: Any = None,
+        weights: Any = None,
         **unknown: Any,
     ) -> None:
         refuse_unknown(BrokenTrend.__init__, unknown)
-        _checks.choice("kind", kind, TERMS)
+        asked_kind = _checks.choice("kind", kind, [*TERMS, "auto"])
+        kind = "both" if kind == "auto" else kind
         trim = _checks.trim_setting(trim)
         max_breaks = _checks.count("max_breaks", max_breaks, 1)
-        sample = read_sample(endog, exog, missing=missing)
-        known = known_breakpoints(sample.index, break_dates, breakpoints, least=2)
+        sample = read_sample(endog, exog, missing=missing, gaps="grid", weights=weights)
+        if sample.weights is not None and not np.ptp(sample.weights):
+            sample = replace(sample, weights=None)
+        known = known_breakpoints(sample.index, break_dates, breakpoints, 2, starts)
         n_breaks = _checks.breaks_setting(n_breaks, known, 1, ["sequential"])
         _check_design(sample, kind, known)
         by_trim, by_rows = _room_for_breaks(sample, kind, trim)
         most = by_rows if known else min(by_trim, by_rows)
         name, asked = "n_breaks", n_breaks
         if isinstance(asked, str):
-            name, asked = "max_breaks", max_breaks * (max_breaks > _DEFAULT_MAX_BREAKS)
+            # Up to the default it shrinks to what fits.
+            name, asked = (
+                "max_breaks",
+                max_breaks if max_breaks > _DEFAULT_MAX_BREAKS else 0,
+            )
         if asked > most:
-            remedy = ", or use a smaller trim" * (most < by_rows)
+            remedy = ", or use a smaller trim" if most < by_rows else ""
             raise ValueError(
                 f"{name}={asked} is too many for {sample.nobs} observations with "
                 f"trim={trim}. The largest that works is {most}{remedy}."
             )
         super().__init__(
             sample,
-            kind=kind,
+            kind=asked_kind,
             n_breaks=n_breaks,
             max_breaks=min(max_breaks, most),
             breakpoints=known or None,
             trim=trim,
+            seasons=_seasons_setting(seasons, sample),
         )
+
+    @property
+    def is_even(self) -> bool:
+        """Whether the rows are evenly spaced and of equal weight."""
+        return self._sample.positions is None and self._sample.weights is None
 
     @classmethod
     def _from_frames(
@@ -187,8 +242,9 @@ class BrokenTrend(BreakModel):
         if max_lags is None:
             return None
         nobs, known = self._sample.nobs, self.breakpoints
-        n_terms = len(TERMS[self.kind]) * len(known or [0])
-        latest = known[0] if known else candidate_range(self.kind, self.trim, nobs)[-1]
+        kind = "both" if self.kind == "auto" else self.kind
+        n_terms = len(TERMS[kind]) * len(known or [0])
+        latest = known[0] if known else candidate_range(kind, self.trim, nobs)[-1]
         most = min(
             most_lags(nobs, 2 + n_terms + self._sample.exog.shape[1]), latest - 2
         )
@@ -199,26 +255,55 @@ class BrokenTrend(BreakModel):
             )
         return max_lags
 
+    def _outliers_setting(self, outliers: Any, noise: str) -> str | list[int] | None:
+        if isinstance(outliers, str) and outliers == "auto":
+            return None if noise == "classical" else outliers
+        if outliers is None:
+            return None
+        sample, rows = self._sample, set()
+        for label in outliers if pd.api.types.is_list_like(outliers) else [outliers]:
+            if (row := locate(sample.index, label)) is None:
+                raise ValueError(
+                    f"outliers must be 'auto', None, or dates from {sample.label(0)} to "
+                    f"{sample.label(-1)}; got {label!r}."
+                )
+            rows.add(row)
+        most = sample.nobs - SHORTEST_SAMPLE - len(sample.exog_names)
+        if len(rows) > most:
+            raise ValueError(
+                f"{len(rows)} outliers leave too few rows. Name at most {most}."
+            )
+        return sorted(rows)
+
     def fit(
         self,
         *,
-        method: str = "hybrid",
+        noise: str = _Default("auto"),
+        outliers: Any = "auto",
+        method: str = _Default("hybrid"),
         rho_grid: Any = None,
         max_lags: int | None = None,
         ic: str = "bic",
         alpha: float = 0.05,
-        pvalue: str = "table",
+        pvalue: str = _Default("table"),
         n_sim: int | None = None,
         rng: Any = None,
         n_jobs: int | None = None,
         **unknown: Any,
     ) -> BrokenTrendResults:
-        """Date the breaks, and estimate the trend by feasible GLS.
-
-        Tests and confidence sets are computed when they are first used.
+        """Test for breaks, date them, and estimate the trend by feasible GLS.
 
         Parameters
         ----------
+        noise : {"auto", "classical", "robust", "stationary"}
+            "auto" makes Perron and Yabu's Exp-W the headline where the noise meets its
+            assumptions, and Exp-LR where it does not. "classical" is always Exp-W and
+            "robust" always Exp-LR. "stationary" is Exp-LR with no unit root or
+            wandering level, which has more power. Naming ``method`` or ``pvalue``
+            means "classical", unless ``noise`` is given.
+        outliers : "auto", None or list of labels
+            The rows to leave out of the test, the dates and the coefficients. "auto"
+            finds spikes that are undone; under classical noise it looks for none.
         method : {"hybrid", "levels", "differences", "ar"}
             The date estimator. "hybrid" minimises the SSR over dates and over
             quasi-differences, and suits any root.
@@ -231,9 +316,9 @@ class BrokenTrend(BreakModel):
         alpha : float
             The level of each test under ``n_breaks="sequential"``.
         pvalue : {"table", "asymptotic", "bootstrap"}
-            "table" is for this sample size, and simulates where no table covers the
-            case. "bootstrap" allows for fat tails, changing variance and a random
-            walk observed with noise.
+            For the published tests. "table" is for this sample size, and simulates
+            where no table covers the case. "bootstrap" gives random signs to the
+            fitted shocks.
         n_sim : int, optional
             Draws to simulate, in place of the tables. By default 9,999, or 999 for
             the bootstrap.
@@ -247,13 +332,23 @@ class BrokenTrend(BreakModel):
         BrokenTrendResults
         """
         refuse_unknown(BrokenTrend.fit, unknown)
+        if isinstance(noise, _Default):
+            named = not (isinstance(method, _Default) and isinstance(pvalue, _Default))
+            noise = "classical" if named else noise
+        if noise == "classical" and not self.is_even:
+            raise ValueError(
+                "The published procedures need evenly spaced rows of equal weight. For a "
+                "sample with gaps or weights, use noise='auto'."
+            )
         options = TrendOptions(
-            method=_checks.choice("method", method, _METHOD_GRIDS),
+            noise=str(_checks.choice("noise", noise, NOISES)),
+            outliers=self._outliers_setting(outliers, noise),
+            method=str(_checks.choice("method", method, _METHOD_GRIDS)),
             rho_grid=_rho_setting(rho_grid, method),
             max_lags=self._lag_setting(max_lags),
             ic=_checks.choice("ic", ic, ("bic", "aic")),
             alpha=_checks.level(alpha),
-            pvalue=_checks.choice("pvalue", pvalue, _PVALUES),
+            pvalue=str(_checks.choice("pvalue", pvalue, _PVALUES)),
             simulation=Simulation.read(n_sim, rng, n_jobs),
         )
         return BrokenTrendResults._fit(TrendAnalysis(self, options))

@@ -259,6 +259,30 @@ def _fits_tables(case: Case) -> bool:
     )
 
 
+def without_regressors(case: Case) -> Case:
+    """A tabulated case to stand for one with many regressors, or else ``case``.
+
+    Each regressor then counts as two rows fewer, which keeps the test at its level
+    with month dummies from six years of data on.
+    """
+    size, kind = case.exog.shape[1], case.setting.kind
+    usual = default_lags(case.nobs, 2 + size + len(TERMS[kind]))
+    is_usual = case.statistic != "wald" and case.setting == WaldSetting(kind, usual)
+    if (
+        _fits_tables(case)
+        or not is_usual
+        or case.nobs < max(6 * size, SIZES[0] + 2 * size)
+    ):
+        return case
+    trim = _tabulated(case.trims[0], case.nobs, TRIMS)
+    nobs = case.nobs - 2 * size
+    return (
+        case
+        if trim is None
+        else Case(case.statistic, default_setting(kind, nobs), nobs, (trim,))
+    )
+
+
 def _shortened(case: Case) -> Case:
     """The default case at the largest tabulated size, to stand for a longer one."""
     shares = [_checks.trim_share(trim, case.nobs) for trim in case.trims]

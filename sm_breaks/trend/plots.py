@@ -1,23 +1,11 @@
-"""The figure of a broken-trend fit."""
+"""The figures of a broken-trend fit."""
 
 from typing import Any
 
 from sm_breaks.report import plots
-from sm_breaks.report.tables import listed
-from sm_breaks.simulation.hypothesis import pvalue_phrase
+from sm_breaks.report.tables import percent
 from sm_breaks.trend.analysis import TrendAnalysis
-
-
-def _title(analysis: TrendAnalysis, alpha: float) -> str:
-    test = analysis.headline_test
-    dates = listed([analysis.sample.label(b - 1) for b in analysis.breakpoints])
-    if not dates:
-        return f"No break fitted ({pvalue_phrase(test)})"
-    if analysis.has_offsetting_breaks(alpha):
-        return f"Offsetting breaks in trend after {dates}"
-    if test.pvalue <= alpha:
-        return f"Break in trend after {dates} ({pvalue_phrase(test)})"
-    return f"No break supported ({pvalue_phrase(test)}); shown after {dates}"
+from sm_breaks.trend.sentences import title
 
 
 def plot_trend(
@@ -33,16 +21,50 @@ def plot_trend(
     x = plots.positions(sample.index)
     plots.draw_series(top, x, sample.endog, sample.name)
     label = "Trend with regressors" if sample.exog_names else "Trend"
-    plots.draw_fit(top, x, analysis.least_squares.fittedvalues, found, label)
+    plots.draw_fit(top, x, analysis.trend_line(), found, label)
+    if rows := analysis.screening.outliers:
+        style = {"color": plots.GUIDE, "marker": "x", "linestyle": "", "markersize": 5}
+        top.plot(x[rows], sample.endog[rows], label="Spike, left out", **style)
     plots.mark_breaks(top, x, found, sets)
-    plots.finish(top, _title(analysis, alpha))
+    plots.finish(top, title(analysis, alpha))
+    for bottom in others:
+        evidence, units = analysis.date_evidence()
+        bottom.plot(x, evidence, color=plots.FIT, linewidth=1.2)
+        bottom.axhline(0, color=plots.DATA, linewidth=0.5)
+        bottom.set_ylabel(units)
+        plots.mark_breaks(bottom, x, found, sets, legend=False)
+        plots.finish(bottom, "Evidence for a break at each date")
+    return fig
 
-    if not others:
-        return fig
-    bottom, evidence = others[0], analysis.date_evidence()
-    bottom.plot(x, evidence, color=plots.FIT, linewidth=1.2)
-    bottom.set_ylabel("T ln(worst SSR / SSR)")
-    bottom.set_ylim(bottom=0)
-    plots.mark_breaks(bottom, x, found, sets, legend=False)
-    plots.finish(bottom, "Evidence for a break at each date")
+
+def plot_effect(
+    analysis: TrendAnalysis,
+    alpha: float,
+    ax: Any,
+    fig: Any,
+    figsize: tuple[float, float] | None,
+) -> Any:
+    sample, found = analysis.sample, analysis.breakpoints
+    effect = analysis.effects.by_date(alpha)
+    fig, (top, *others) = plots.panels([2.2, 1], fig, figsize, ax=ax)
+    x = plots.positions(sample.index)
+    after, band = x[found[0] :], {"color": plots.FIT, "alpha": 0.2, "linewidth": 0}
+    plots.draw_series(top, x, sample.endog, sample.name)
+    top.plot(
+        after,
+        effect["counterfactual"],
+        color=plots.FIT,
+        lw=1.2,
+        label="Without the break",
+    )
+    limits = effect["observed"] - effect["upper"], effect["observed"] - effect["lower"]
+    top.fill_between(after, *limits, label=f"{percent(1 - alpha)} interval", **band)
+    plots.mark_breaks(top, x, found)
+    plots.finish(top, title(analysis, alpha))
+    for bottom in others:
+        bottom.plot(after, effect["effect"], color=plots.FIT, linewidth=1.5)
+        bottom.fill_between(after, effect["lower"], effect["upper"], **band)
+        bottom.axhline(0, color=plots.DATA, linewidth=0.5)
+        plots.mark_breaks(bottom, x, found, legend=False)
+        plots.finish(bottom, "Effect")
     return fig

@@ -1,136 +1,165 @@
 """The summary of a broken-trend fit."""
 
+from dataclasses import replace
+
 from sm_breaks import _checks
-from sm_breaks.numerics.terms import TERMS
+from sm_breaks.data.index import label_text
 from sm_breaks.report import tables
+from sm_breaks.report.formats import Table
 from sm_breaks.report.summary import Report
-from sm_breaks.simulation.hypothesis import pvalue_phrase
 from sm_breaks.trend.analysis import TrendAnalysis
-from sm_breaks.trend.classical import CHANGES, step_name
+from sm_breaks.trend.classical import CHANGES
+from sm_breaks.trend.errors import AveragedErrors
+from sm_breaks.trend.sentences import conclusion
 
-_TEST_LABELS = {"exp_wald": "Exp-W (0 vs 1)", "t_lambda": "t-lambda", "wald": "Wald"}
-
-
-def _test_label(name: str) -> str:
-    if name in _TEST_LABELS:
-        return _TEST_LABELS[name]
-    more, fewer = name.removeprefix("exp_wald(").removesuffix(")").split("|")
-    return f"Exp-W ({fewer} vs {more})"
-
-
-def _changes(analysis: TrendAnalysis, alpha: float) -> str:
-    """What the one break clearly did, such as 'the level fell by 283'."""
-    terms = TERMS[analysis.model.kind]
-    sizes, clear = (
-        analysis.coefficients.params[2:],
-        analysis.coefficients.pvalues[2 : 2 + len(terms)] <= alpha,
-    )
-    changes = " and ".join(
-        f"the {term} {'rose' if size > 0 else 'fell'} by {tables.rounded(abs(size))}"
-        + " a period" * (term == "slope")
-        for term, size, shown in zip(terms, sizes, clear, strict=False)
-        if shown or not clear.any()
-    )
-    if clear.any() and not clear.all():
-        return f"{changes}, with no clear change in {terms[clear.argmin()]}"
-    return changes
+_TEST_LABELS = {"exp_wald": "Exp-W", "exp_lr": "Exp-LR"}
+_KIND_WORDS = {
+    "level": "level alone",
+    "slope": "slope alone",
+    "both": "level and slope",
+}
 
 
-def conclusion(analysis: TrendAnalysis, alpha: float) -> str:
-    model, test, count = (
-        analysis.model,
-        analysis.headline_test,
-        len(analysis.breakpoints),
-    )
-    level, pvalue = f"at the {tables.percent(alpha)} level", pvalue_phrase(test)
-    dates = tables.listed([analysis.sample.label(b - 1) for b in analysis.breakpoints])
-    if analysis.has_offsetting_breaks(alpha):
-        second = pvalue_phrase(analysis.tests[step_name(1)])
-        return (
-            f"The trend broke at least twice ({second}), in ways that hide from the "
-            f"test of one break ({pvalue}). The fit has breaks after {dates}."
+def _test_label(analysis: TrendAnalysis, name: str) -> str:
+    stem, _, counts = name.rstrip(")").partition("(")
+    if stem not in _TEST_LABELS:
+        return {"t_lambda": "t-lambda", "wald": "Wald"}[name]
+    if analysis.model.breakpoints:
+        return _TEST_LABELS[stem]
+    more, fewer = (counts or "1|0").split("|")
+    return f"{_TEST_LABELS[stem]} ({fewer} vs {more})"
+
+
+def _dynamics(analysis: TrendAnalysis) -> str:
+    rho, errors = analysis.estimate.rho, analysis.errors
+    if isinstance(errors, AveragedErrors) and errors.model.theta[0] < 0:
+        return "a wandering level"
+    return "unit root" if rho == 1 else f"stationary, rho = {rho:.2f}"
+
+
+def _noise_note(analysis: TrendAnalysis) -> str:
+    """One line on what the noise is like, and on which test that makes the headline."""
+    dynamics, screening = _dynamics(analysis), analysis.screening
+    shocks, traits = analysis.robust.diagnosis().shocks, []
+    if dynamics == "unit root":
+        dynamics = "a random walk"
+    elif dynamics.startswith("stationary"):
+        dynamics = f"stationary ({dynamics.partition(', ')[2]})"
+    for present, trait in (
+        (screening.periods, "seasons"),
+        (screening.outliers, "spikes"),
+        (shocks.has_fat_tails, "fat tails"),
+        (shocks.volatility_ratio > 1, "a changing variance"),
+    ):
+        if present:
+            traits.append(trait)
+    like = f"with {tables.listed(traits)}" if traits else "with near-Gaussian shocks"
+    if analysis.options.noise != "auto":
+        reason = "Exp-LR is the headline, as asked."
+    elif not analysis.model.is_even:
+        reason = "Exp-LR is the headline, since Exp-W cannot take gaps or weights."
+    elif analysis.headline != "exp_lr":
+        reason = "The published test is the headline."
+    elif analysis.robust.is_gaussian():
+        reason = (
+            "A level that wanders fits as well as a break, so Exp-LR is the headline."
         )
-    if test.pvalue > alpha:
-        if model.breakpoints:
-            return f"No break after {dates} is supported {level} ({pvalue})."
-        further = analysis.tests.get(step_name(1))
-        if further is not None and further.pvalue <= alpha:
-            return (
-                f"The evidence is mixed {level}: the test of one break does not reject "
-                f"({pvalue}), but that of a second does ({pvalue_phrase(further)}). "
-                f"The fit has breaks after {dates}."
-            )
-        below = "; what follows is only the best-fitting candidate" * bool(count)
-        return f"No break in the trend is supported {level} ({pvalue}){below}."
-    if count == 0:
-        return f"No break was fitted, but the data support one {level} ({pvalue})."
-    if count == 1:
-        return f"The trend broke after {dates} ({pvalue}): {_changes(analysis, alpha)}."
-    steps = [analysis.tests.get(step_name(n)) for n in range(count)]
-    supported = next(
-        (n for n, s in enumerate(steps) if not s or s.pvalue > alpha), count
-    )
-    if model.breakpoints:
-        return f"The trend broke after one or more of {dates} ({pvalue})."
-    if supported == count:
-        return f"The trend broke {count} times, after {dates} (first test: {pvalue})."
-    return (
-        f"The trend broke ({pvalue}), but {level} the tests support only {supported} "
-        f"of the {count} breaks fitted, which follow {dates}."
-    )
+    else:
+        reason = "That can mislead the published test, so Exp-LR is the headline."
+    looks = "looks" if dynamics.startswith("stationary") else "looks like"
+    return f"The noise {looks} {dynamics}, {like}. {reason}"
 
 
-def _method_notes(analysis: TrendAnalysis, has_sets: bool) -> list[str]:
-    model, notes = analysis.model, []
+def _kinds_note(analysis: TrendAnalysis) -> str:
+    kinds = analysis.kinds.sort_values("weight", ascending=False)
+    parts = [
+        f"{_KIND_WORDS[kind]} {weight:.0%}"
+        + ("" if analysis.model.breakpoints else f" (after {label_text(date)})")
+        for kind, date, weight in zip(
+            kinds.index, kinds["date"], kinds["weight"], strict=True
+        )
+    ]
+    return f"What broke, by weight of evidence: {', '.join(parts)}."
+
+
+def _method_notes(analysis: TrendAnalysis, alpha: float) -> list[str]:
+    model, count, notes = analysis.model, len(analysis.breakpoints), []
+    if not (analysis.is_classical or analysis.estimate.perfect):
+        notes.append(_noise_note(analysis))
+        if count == 1 and analysis.headline_test.pvalue <= alpha:
+            notes.append(_kinds_note(analysis))
     if model.n_breaks == "sequential":
-        count = len(analysis.breakpoints)
+        no_room = 0 < count < model.max_breaks and analysis.step(count) is None
         notes.append(
             "Breaks were added while the test for one more rejected at "
             f"{tables.percent(analysis.options.alpha)}."
-            + " The regimes are then too short to test."
-            * (count < model.max_breaks and step_name(count) not in analysis.test_names)
+            + (" The regimes are then too short to test." if no_room else "")
         )
     if not analysis.estimate.exact:
         notes.append("The dates come from a refined search, not an exhaustive one.")
-    if len(analysis.breakpoints) and not has_sets:
+    if count and not analysis.shown_sets(alpha):
         notes.append(
             "The confidence sets would take too long for this sample; raise "
             f"{_checks.WORK_SETTING} to get them."
         )
     source = analysis.headline_test.source
-    either = ", under stationary or integrated noise" * source.startswith(
-        ("table", "sim")
-    )
-    notes.append(f"P-value from the {source}{either}.")
-    as_known = " They treat the break dates as known." * bool(len(analysis.breakpoints))
-    return [*notes, analysis.coefficients.description.rstrip(".") + "." + as_known]
+    if source.startswith(("table", "sim")) and analysis.options.noise != "stationary":
+        source += ", under stationary or integrated noise"
+    as_known = " They treat the break dates as known." if count else ""
+    return [
+        *notes,
+        f"P-value from the {source}.",
+        analysis.coefficients.description.rstrip(".") + "." + as_known,
+    ]
+
+
+def _effects_table(analysis: TrendAnalysis, alpha: float) -> Table:
+    effects, rows = analysis.effects, []
+    for label, total in (
+        ("Average", effects.average(alpha)),
+        ("Cumulative", effects.cumulative(alpha)),
+    ):
+        rows.append(
+            [label, *map(tables.number, (total.estimate, total.lower, total.upper))]
+        )
+        if total.percent is not None:
+            rows.append(
+                [f"{label}, in per cent", *(f"{v:.1f}%" for v in total.percent)]
+            )
+    first = analysis.sample.label(analysis.breakpoints[0])
+    return Table([f"Effect from {first} on", "estimate", *tables.bounds(alpha)], rows)
+
+
+def _coefficients_table(analysis: TrendAnalysis, alpha: float) -> Table:
+    """Without the seasons and outliers that were added, which can be dozens."""
+    table = tables.coefficients_table(analysis.coefficients, alpha)
+    added = analysis.design.regressors.shape[1] - analysis.sample.exog.shape[1]
+    return replace(table, rows=table.rows[: len(table.rows) - added])
 
 
 def trend_report(analysis: TrendAnalysis, alpha: float) -> Report:
-    model, sample = analysis.model, analysis.sample
-    sets = analysis.shown_sets(alpha)
-    dating = f"{analysis.options.method}, trim {model.trim:g}"
-    noise = (
-        "unit root"
-        if analysis.estimate.rho == 1
-        else f"stationary, rho = {analysis.estimate.rho:.2f}"
-    )
+    model, sample, found = analysis.model, analysis.sample, analysis.breakpoints
+    method = analysis.options.method
+    if analysis.estimate.robust and analysis.estimate.dating_rho is None:
+        method = "Exp-LR"
     facts = [
         *tables.sample_facts(sample),
-        ("Break in", CHANGES[model.kind]),
-        ("Dating", "known" if model.breakpoints else dating),
-        ("Noise taken as", noise),
+        ("Break in", CHANGES[analysis.kind]),
+        ("Dating", "known" if model.breakpoints else f"{method}, trim {model.trim:g}"),
+        ("Noise taken as", _dynamics(analysis)),
     ]
+    sets = () if model.breakpoints else analysis.shown_sets(alpha)
+    shown = [
+        tables.dates_table(sample, found, sets),
+        tables.tests_table(
+            {_test_label(analysis, k): t for k, t in analysis.tests.items()}
+        ),
+        _coefficients_table(analysis, alpha),
+        tables.changes_table(analysis.changes),
+    ]
+    if model.breakpoints:
+        shown.append(_effects_table(analysis, alpha))
+    notes = _method_notes(analysis, alpha)
     return Report(
-        "Broken Trend Results",
-        facts,
-        conclusion(analysis, alpha),
-        [
-            tables.dates_table(
-                sample, analysis.breakpoints, () if model.breakpoints else sets
-            ),
-            tables.tests_table({_test_label(k): t for k, t in analysis.tests.items()}),
-            tables.coefficients_table(analysis.coefficients, alpha),
-        ],
-        _method_notes(analysis, bool(sets)),
+        "Broken Trend Results", facts, conclusion(analysis, alpha), shown, notes
     )

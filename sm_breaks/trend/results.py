@@ -4,38 +4,98 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from pandas.util import cache_readonly
 
 from sm_breaks import _checks
 from sm_breaks.base.prediction import forecast_rows, in_date_order, prediction_rows
 from sm_breaks.base.regression import BreakRegressionResults
 from sm_breaks.data.dateset import DateSet
 from sm_breaks.report.summary import Report
-from sm_breaks.trend import gls
 from sm_breaks.trend.analysis import TrendAnalysis
-from sm_breaks.trend.plots import plot_trend
-from sm_breaks.trend.report import conclusion, trend_report
+from sm_breaks.trend.plots import plot_effect, plot_trend
+from sm_breaks.trend.report import trend_report
+from sm_breaks.trend.sentences import conclusion
 
 if TYPE_CHECKING:
     from sm_breaks.trend.deterministic import BreakTerm
+
+_PLOTS = {"trend": plot_trend, "effect": plot_effect}
 
 
 class BrokenTrendResults(BreakRegressionResults[TrendAnalysis]):
     """What `BrokenTrend.fit` returns: a statsmodels regression with break dates.
 
-    ``params`` are const, trend, level_1, slope_1, ... and then the regressors. Time
-    counts from 1. ``fittedvalues`` and ``resid`` are in levels, and ``wresid`` is
-    quasi-differenced: give that one to residual diagnostics. Standard errors, and
-    all the inference inherited from statsmodels, treat the dates as known.
+    ``params`` are const, trend, level_1, slope_1, ..., the regressors, and then any
+    season_2, ... and outlier_1, ... Time counts from 1. ``fittedvalues`` and ``resid``
+    are in levels, and ``wresid`` is whitened: give that one to residual diagnostics.
+    Standard errors, and all the inference inherited from statsmodels, treat the dates
+    as known.
 
-    ``tests`` holds "exp_wald", "t_lambda" (unless only the level breaks) and
-    "exp_wald(2|1)", ... for further breaks; with known dates it holds "wald".
+    ``tests`` holds "exp_wald" ("wald" with known dates), "exp_lr", "t_lambda" (unless
+    only the level breaks), and "exp_wald(2|1)" or "exp_lr(2|1)", ... for further breaks.
     """
 
     _analysis_type = TrendAnalysis
 
     @property
+    def kind(self) -> str:
+        """What breaks in the fit; under ``kind="auto"``, the kind that was chosen."""
+        return self._analysis.kind
+
+    @property
+    def kinds(self) -> pd.DataFrame:
+        """For a break in "level", "slope" or "both": its best date, and its weight.
+
+        The weights sum to one. They say what broke, not whether anything did.
+        """
+        return self._analysis.kinds.copy()
+
+    @property
+    def seasons(self) -> int:
+        """The period of the seasonal pattern allowed for; 0 if there is none."""
+        return next(iter(self._analysis.screening.periods), 0)
+
+    @property
+    def outliers(self) -> pd.Index:
+        """The labels of the rows that were left out as spikes."""
+        return self._analysis.outliers
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """A row for each break and term: before, after, change, std_err and pvalue."""
+        return self._analysis.changes.copy()
+
+    def effect(self, alpha: float = 0.05) -> pd.DataFrame:
+        """What the breaks did, at each date from the first new regime on.
+
+        The effect is the change in the trend, and the counterfactual is the series
+        without it. The intervals treat the dates as known.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the confidence level.
+
+        Returns
+        -------
+        DataFrame
+            ``observed``, ``counterfactual``, ``effect``, and its ``lower`` and ``upper``
+            limits.
+        """
+        return self._analysis.effects.by_date(_checks.level(alpha))
+
+    @cache_readonly
+    def llf(self) -> float:
+        """The log-likelihood at the best noise model, so that fits of a series compare."""
+        return self._analysis.log_likelihood
+
+    @property
+    def _noise_parameters(self) -> int:
+        return 2
+
+    @property
     def rho(self) -> float:
-        """The root used by the GLS fit: bias-corrected, and one if it is near one."""
+        """The autoregressive root of the noise in the fit; one if it is near one."""
         return self._analysis.estimate.rho
 
     @property
@@ -69,8 +129,8 @@ class BrokenTrendResults(BreakRegressionResults[TrendAnalysis]):
         """A confidence set for each break date, valid with or without a unit root.
 
         Each contains its estimate, and holds the other breaks at theirs. A known
-        date is its own set. After ``fit(pvalue="bootstrap")`` the sets allow for fat
-        tails and changing variance too.
+        date is its own set. Where the noise is not a Gaussian autoregression, a set
+        holds the dates with the most of Exp-LR's evidence.
 
         Parameters
         ----------
@@ -84,8 +144,16 @@ class BrokenTrendResults(BreakRegressionResults[TrendAnalysis]):
         return self._analysis.date_sets(_checks.level(alpha))
 
     def _details(self) -> dict[str, Any]:
-        own = {"rho": self.rho, "dating_rho": self.dating_rho, "exact": self.exact}
-        return super()._details() | own | {"regimes": self.regimes}
+        own: dict[str, Any] = {
+            "rho": self.rho,
+            "dating_rho": self.dating_rho,
+            "exact": self.exact,
+        }
+        own |= {"kind": self.kind, "seasons": self.seasons, "outliers": self.outliers}
+        own |= {"regimes": self.regimes, "changes": self.changes.reset_index()}
+        if self._analysis.model.breakpoints:
+            own["effect"] = self.effect().rename_axis("date").reset_index()
+        return super()._details() | own
 
     def _conclusion(self, alpha: float) -> str:
         return conclusion(self._analysis, alpha)
@@ -97,6 +165,7 @@ class BrokenTrendResults(BreakRegressionResults[TrendAnalysis]):
         self,
         alpha: float = 0.05,
         *,
+        which: str = "trend",
         ax: Any = None,
         fig: Any = None,
         figsize: tuple[float, float] | None = None,
@@ -107,6 +176,8 @@ class BrokenTrendResults(BreakRegressionResults[TrendAnalysis]):
         ----------
         alpha : float
             One minus the confidence level of the sets.
+        which : {"trend", "effect"}
+            "effect" shows the series beside its path without the breaks.
         ax : Axes, optional
             Draw the main panel alone, on these axes.
         fig : Figure, optional
@@ -117,7 +188,8 @@ class BrokenTrendResults(BreakRegressionResults[TrendAnalysis]):
         -------
         Figure
         """
-        return plot_trend(self._analysis, _checks.level(alpha), ax, fig, figsize)
+        draw = _PLOTS[_checks.choice("which", which, _PLOTS)]
+        return draw(self._analysis, _checks.level(alpha), ax, fig, figsize)
 
     def deterministic_term(self) -> "BreakTerm":
         """The break columns, for `DeterministicProcess`, `AutoReg` and `ARDL`.
@@ -126,38 +198,50 @@ class BrokenTrendResults(BreakRegressionResults[TrendAnalysis]):
         """
         from sm_breaks.trend.deterministic import BreakTerm
 
-        found = self._analysis.estimate.breakpoints
-        return BreakTerm(self._analysis.sample.index, found, self._analysis.model.kind)
+        sample = self._analysis.sample
+        if sample.positions is not None:
+            raise ValueError(
+                "statsmodels' deterministic terms need evenly spaced dates, and this "
+                "sample has gaps. Its break columns are in results.model.data.orig_exog."
+            )
+        return BreakTerm(sample.index, self._analysis.breakpoints, self.kind)
 
     def _prediction(self, rows: np.ndarray, labels: pd.Index, exog: Any) -> Any:
         from statsmodels.tsa.base.prediction import PredictionResults
 
-        nobs, design = self._analysis.sample.nobs, self.model.exog
-        mean, variance = self.fittedvalues, np.zeros(nobs)
-        steps = int(rows[-1]) + 1 - nobs
+        analysis = self._analysis
+        steps, future = int(rows.max()) + 1 - analysis.sample.nobs, np.empty((0, 0))
         if steps > 0:
-            time = np.arange(nobs + 1.0, nobs + steps + 1)
-            regressors = self._analysis.model._new_rows(
-                in_date_order(exog, self._analysis.sample.index), steps
+            future = analysis.model._new_rows(
+                in_date_order(exog, analysis.sample.index), steps
             )
-            future = gls.trend_design(
-                time, self.breakpoints, self._analysis.model.kind, regressors
-            )
-            dynamics, shock_variance = self._analysis.short_run
-            noise = np.convolve([1, -self.rho], dynamics)
-            ahead = future @ self.params + gls.continuation(self.resid, noise, steps)
-            shocks = shock_variance * gls.shock_variances(noise, steps)
-            mean, variance = np.r_[mean, ahead], np.r_[variance, shocks]
-            # An error in the coefficients is partly undone by the residuals it causes.
-            design = np.vstack(
-                [design, future - gls.continuation(design, noise, steps)]
-            )
+            if analysis.extends_rejected_break:
+                _checks.warn(
+                    "The forecast extends a break that the test does not support. With "
+                    "n_breaks='sequential', only breaks that it supports are fitted."
+                )
         elif exog is not None:
             raise ValueError("exog is for dates after the sample; give an end there.")
-        fitted = np.sum(design[rows] @ self.cov_params() * design[rows], axis=1)
-        return PredictionResults(
-            mean[rows], variance[rows] + np.abs(fitted), "t", self.df_resid, labels
-        )
+        mean, variance = analysis.prediction(rows, future)
+        return PredictionResults(mean, variance, "t", self.df_resid, labels)
+
+    def _at_rows_of(self, data: Any) -> Any:
+        """As OLS takes it: rows of the sample by their dates, or else the next rows."""
+        from statsmodels.tsa.base.prediction import PredictionResults
+
+        analysis, dates = self._analysis, getattr(data, "index", None)
+        sample = analysis.sample
+        if not isinstance(dates, pd.Index) or not dates.isin(sample.index).all():
+            steps = len(pd.DataFrame(data))
+            given = data if sample.exog_names else None
+            return self._prediction(*forecast_rows(sample.index, steps), given)
+        design = self.model.exog[sample.index.get_indexer(dates)]
+        if sample.exog_names:
+            first = self.model.exog_names.index(sample.exog_names[0])
+            own = slice(first, first + len(sample.exog_names))
+            design[:, own] = analysis.model._new_rows(data, len(dates))
+        mean, error = analysis.coefficients.combination(design)
+        return PredictionResults(mean, error**2, "t", self.df_resid, dates)
 
     def get_prediction(
         self, start: Any = None, end: Any = None, exog: Any = None, dynamic: Any = False
@@ -172,7 +256,8 @@ class BrokenTrendResults(BreakRegressionResults[TrendAnalysis]):
         ----------
         start, end : label or int, optional
             The first and last date; by default those of the sample. An integer that
-            is not a label is a position counted from 0.
+            is not a label is a position counted from 0. As with OLS, a frame of
+            regressors may be passed alone, in place of ``start``.
         exog : array_like, optional
             The regressors for every period from the end of the sample to ``end``.
         dynamic : optional
@@ -183,6 +268,8 @@ class BrokenTrendResults(BreakRegressionResults[TrendAnalysis]):
         -------
         statsmodels.tsa.base.prediction.PredictionResults
         """
+        if pd.api.types.is_list_like(start) and end is None and exog is None:
+            return self._at_rows_of(start)
         return self._prediction(
             *prediction_rows(self._analysis.sample.index, start, end), exog
         )
