@@ -69,7 +69,8 @@ def _whiten(
 def _tail_products(
     a1: _Scalar, a2: _Scalar, gains: np.ndarray, column: np.ndarray, out: np.ndarray
 ) -> None:
-    """The product of a whitened column with a whitened step, and ramp, from each row."""
+    """The product of a whitened column with a whitened step, and ramp, from each
+    row."""
     r1, r2, step, ramp = 0.0, 0.0, 0.0, 0.0
     for t in range(len(column) - 1, -1, -1):
         pulse = column[t] * gains[0, t] - gains[1, t] * r1 - gains[2, t] * r2

@@ -14,7 +14,8 @@ import numpy as np
 _UNIT_ROOT_WEIGHT = 0.35
 _PLAIN_WEIGHT, _MOVING_AVERAGE_WEIGHT, _SECOND_ROOT_WEIGHT = 0.5, 0.35, 0.15
 # The two noises that look most alike around a step, white noise and a wandering level,
-# get this much more. It cut false breaks under the second by a tenth at no cost in power.
+# get this much more. It cut false breaks under the second by a tenth at no cost in
+# power.
 _EXTRA_WEIGHT = 1.5
 _SPACING, _COARSE_SPACING = 0.35, 1.05
 _SECOND_ROOTS = (0.3, 0.5, 0.65, 0.8)

@@ -15,8 +15,9 @@ _DEGREES = np.array([2.5, 4.0, 8.0, 1e4])
 _TAIL_COSTS = np.array([1.0, 1.5, 2.5, 0.0])
 _SMOOTH_COST, _SHIFT_COST = 2.5, 4.5
 # The most that the largest shock can count against a distribution, so that one real
-# jump among Gaussian shocks keeps its force.
-_LONE_SHOCK = 3.0
+# jump among Gaussian shocks keeps its force. In a short sample the other shocks could
+# never outweigh that, so there it is one for so many rows.
+_LONE_SHOCK, _ROWS_PER_UNIT = 3.0, 20
 # In typical shocks: where a size is capped, so that one jump is not a wild spell.
 _CAP = 6.0
 # As shares of the usual: the least volatility, which a pegged spell would get.
@@ -99,7 +100,7 @@ def _volatility_paths(shocks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         bandwidths = {max(count / share, 5) for share in (5, 10, 20, 100, count)}
         paths += [_shifted(sizes), *(_smoothed(sizes, b) for b in sorted(bandwidths))]
         costs += [_SHIFT_COST, *[_SMOOTH_COST] * len(bandwidths)]
-    return np.maximum(paths, _CALMEST * sizes.mean()), np.array(costs)
+    return np.maximum(paths, _CALMEST * (sizes.mean() or 1.0)), np.array(costs)
 
 
 def fit_shocks(shocks: np.ndarray) -> ShockDistribution:
@@ -120,8 +121,8 @@ def fit_shocks(shocks: np.ndarray) -> ShockDistribution:
     density = (
         constant - (df + 1) / 2 * np.log1p(squares / variance / df) - np.log(paths)
     )
-    lone = density[..., largest]
-    fit = density.sum(axis=2) - lone + np.maximum(lone, lone.max() - _LONE_SHOCK)
+    lone, most = density[..., largest], min(_LONE_SHOCK, len(shocks) / _ROWS_PER_UNIT)
+    fit = density.sum(axis=2) - lone + np.maximum(lone, lone.max() - most)
     scores = fit - costs - _TAIL_COSTS[:, None]
     tails, path = np.unravel_index(scores.argmax(), scores.shape)
     scale = typical_size(shocks) * paths[path] * np.sqrt(variance[tails, path, 0])

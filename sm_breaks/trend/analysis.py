@@ -251,7 +251,8 @@ class TrendAnalysis(
         return self.testing[name]
 
     def step(self, count: int) -> HypothesisTest | None:
-        """The test that decides between ``count`` breaks and one more, if it is listed."""
+        """The test that decides between ``count`` breaks and one more, if it is
+        listed."""
         if count == 0:
             return self.headline_test
         names = (self.testing.name(count, robust) for robust in (True, False))
@@ -347,7 +348,8 @@ class TrendAnalysis(
         sample, found = self.sample, self.breakpoints
         if not found:
             raise ValueError(
-                "No break was fitted, so there is no effect. Give its date with starts=."
+                "No break was fitted, so there is no effect. Give its date with "
+                "starts=."
             )
         weights = np.zeros((sample.nobs - found[0], len(self.coefficients.params)))
         terms = self.design.trend(self.design.time[found[0] :], found, self.kind)[:, 2:]
@@ -357,14 +359,19 @@ class TrendAnalysis(
 
     def changed_terms(self, alpha: float) -> tuple[str, ...]:
         """Which terms of the one break clearly moved; none if that is not clear."""
+        # A search is drawn to a large shock, so the level's t-ratio flatters it.
+        if self.is_kink:
+            return ("slope",)
         terms = TERMS[self.kind]
         clear = self.changes["pvalue"].to_numpy()[: len(terms)] <= alpha
-        if self.kind == "both" and not (self.is_classical or self.estimate.perfect):
-            # A search picks the date of a large shock, so the level's t-ratio flatters.
-            by_kind = self.robust.by_date()[:, self.breakpoints[0]] + LOG_KIND_PRIOR
-            if KINDS[by_kind.argmax()] == "slope":
-                return ("slope",)
         return tuple(term for term, shown in zip(terms, clear, strict=True) if shown)
+
+    @property
+    def is_kink(self) -> bool:
+        """Whether the level was free to break, but the slope alone fits best."""
+        if self.kind != "both" or self.is_classical or self.estimate.perfect:
+            return False
+        return self.kinds["weight"].idxmax() == "slope"
 
     @kept
     def log_likelihood(self) -> float:
@@ -426,7 +433,8 @@ class TrendAnalysis(
     def prediction(
         self, rows: np.ndarray, exog: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The mean and variance at rows from 0; ``exog`` covers those after the sample."""
+        """The mean and variance at rows from 0; ``exog`` covers those after the
+        sample."""
         fit, coefficients = self.least_squares, self.coefficients
         design, mean = fit.model.exog, fit.fittedvalues
         variance = np.zeros(len(mean))

@@ -27,11 +27,11 @@ if TYPE_CHECKING:
 _SHORTEST_PEG = 5
 _OUTLYING_SHOCK = 3.0
 _MOST_NAMED = 8
-# Below this length, the test finds fewer than half of steps of four standard deviations.
-_SHORT = 30
-# In log likelihood ratios: how far a neighbouring date, an unsearched end and a parabola
-# must lead. Each then misleads in about 2% of samples or fewer.
-_FAR_BETTER, _MOVED, _CURVES = 2.5, 1.5, 1.5
+# Below these lengths a large break often goes unseen, and fat tails do.
+_SHORT, _TAILS_UNSEEN = 30, 60
+# In log likelihood ratios: how far a neighbouring date, an unsearched end and a
+# parabola must lead before they are worth a word.
+_FAR_BETTER, _MOVED, _CURVES = 2.5, 1.5, 1.0
 # The share of the dates searched from which a set says nothing.
 _UNDETERMINED = 0.75
 
@@ -118,22 +118,23 @@ def _of_noise(analysis: "TrendAnalysis") -> list[Caution]:
             "coefficients are not shown. Exp-W is that of the adjusted series."
         )
     if screening.outliers:
-        kept = "" if analysis.is_classical else ", but not of the published tests"
+        kept = "the tests, " if analysis.is_classical else "Exp-LR, "
         texts["outlier"] = (
-            f"Spikes in {_episodes(analysis)} are left out of the dates, the coefficients "
-            f"and the test{kept}. To keep them, use outliers=None."
+            f"The spikes of {_episodes(analysis)} are left out of {kept}the dates and "
+            "the coefficients. To keep them, use outliers=None."
         )
     if not (analysis.is_classical or analysis.estimate.perfect):
         shocks = analysis.robust.diagnosis().shocks
         if shocks.has_fat_tails:
             texts["fat_tails"] = (
-                f"The shocks have fat tails, as a t({shocks.df:g}) has, so large ones get "
-                "less weight."
+                f"The shocks have fat tails, as a t({shocks.df:g}) has, so large ones "
+                "get less weight."
             )
         if shocks.volatility_ratio > 1:
             texts["changing_variance"] = (
-                f"The volatility changes by a factor of {shocks.volatility_ratio:.1f}, so "
-                "wild spells get less weight. VarianceBreaks dates such changes."
+                "The volatility changes by a factor of "
+                f"{shocks.volatility_ratio:.1f}, so wild spells get less weight. "
+                "VarianceBreaks dates such changes."
             )
     return [Caution(code, text, undermines=False) for code, text in texts.items()]
 
@@ -143,7 +144,7 @@ def of_estimate(analysis: "TrendAnalysis") -> list[Caution]:
     return [caution for check in checks for caution in check(analysis)]
 
 
-def _of_one_shock(analysis: "TrendAnalysis") -> list[Caution]:
+def _of_one_shock(analysis: "TrendAnalysis", remedy: str) -> list[Caution]:
     """Under a unit root, a level break that is no more than one large difference."""
     kind = analysis.kind
     if analysis.estimate.rho < 1 or kind == "slope":
@@ -155,7 +156,7 @@ def _of_one_shock(analysis: "TrendAnalysis") -> list[Caution]:
             text = (
                 f"One outlying difference, in {analysis.sample.label(count)}, drives "
                 "this result and its date. With a unit root, fat tails produce such "
-                "jumps without any break. The default, noise='auto', allows for them."
+                "jumps without any break. " + remedy
             )
             return [Caution("one_shock", text)]
     return []
@@ -165,7 +166,8 @@ def _of_classical_test(analysis: "TrendAnalysis") -> list[Caution]:
     """Where only the published test was asked for, and it rejects."""
     if analysis.options.pvalue == "bootstrap":
         return []
-    classical, cautions = analysis.classical, _of_one_shock(analysis)
+    classical = analysis.classical
+    cautions = _of_one_shock(analysis, "The default, noise='auto', allows for them.")
     design = classical.design(analysis.breakpoints)
     if noisy_walk(classical.series, classical.stable, design) is not None:
         text = (
@@ -186,8 +188,8 @@ def _of_disagreement(analysis: "TrendAnalysis") -> list[Caution]:
     )
     if own.pvalue <= USUAL_ALPHA < analysis.headline_test.pvalue:
         text = (
-            f"The published test does not reject, but Exp-LR does ({pvalue_phrase(own)}): "
-            "take a break as possible, not shown."
+            "The published test does not reject, but Exp-LR does "
+            f"({pvalue_phrase(own)}): take a break as possible, not shown."
         )
         return [Caution("only_exp_lr", text)]
     if not published.pvalue <= USUAL_ALPHA < own.pvalue:
@@ -195,12 +197,18 @@ def _of_disagreement(analysis: "TrendAnalysis") -> list[Caution]:
     if analysis.robust.diagnosis().wandering > 0.5:
         text = (
             "A small break and a level that wanders look alike. The published test, "
-            f"which rules out the second, has {pvalue_phrase(published)}; Exp-LR, which "
-            f"does not, has {pvalue_phrase(own)}. If the level cannot wander, say so "
-            "with noise='stationary'."
+            f"which rules out the second, has {pvalue_phrase(published)}; Exp-LR, "
+            f"which does not, has {pvalue_phrase(own)}. If the level cannot wander, "
+            "say so with noise='stationary'."
         )
         return [Caution("wandering_level", text)]
-    if analysis.headline != "exp_lr" and own.pvalue > 2 * USUAL_ALPHA:
+    if analysis.headline == "exp_lr":
+        text = (
+            f"The published test rejects ({pvalue_phrase(published)}), but it does so "
+            "far too often in noise like this."
+        )
+        return [Caution("explained_by_noise", text, undermines=False)]
+    if own.pvalue > 2 * USUAL_ALPHA:
         text = (
             "Exp-LR, which allows for more kinds of noise, does not confirm the break "
             f"({pvalue_phrase(own)})."
@@ -238,10 +246,8 @@ def _of_ends(analysis: "TrendAnalysis") -> list[Caution]:
 def _of_shape(analysis: "TrendAnalysis") -> list[Caution]:
     """Of a break that the test supports: is it a bend, and can it be dated?"""
     robust, found = analysis.robust, analysis.breakpoints
-    evidence = of_kind(robust.averaged(robust.candidates), "both")
-    if len(found) > 1:
-        evidence = of_kind(robust.at(found), "both") - len(found) * np.log(robust.nobs)
-    if robust.curvature() > max(evidence, 0) + _CURVES:
+    curvature = robust.curvature()
+    if found and curvature > _CURVES + max(robust.at(found).max(), 0):
         text = (
             "A parabola fits better than the broken line, so the date marks no event. "
             "If the series grows by a rate, try its logarithm."
@@ -257,8 +263,8 @@ def _of_shape(analysis: "TrendAnalysis") -> list[Caution]:
     if not sets or len(sets[0]) <= most:
         return []
     text = (
-        f"The confidence set holds {len(sets[0])} of the {len(robust.candidates)} dates "
-        "searched, so the date is little more than a guess."
+        f"The confidence set holds {len(sets[0])} of the {len(robust.candidates)} "
+        "dates searched, so the date is little more than a guess."
     )
     return [Caution("date_undetermined", text)]
 
@@ -289,6 +295,12 @@ def of_tests(analysis: "TrendAnalysis") -> list[Caution]:
     if analysis.is_classical:
         return _of_classical_test(analysis) if rejects else cautions
     cautions += _of_disagreement(analysis)
+    if (
+        rejects
+        and analysis.sample.nobs < _TAILS_UNSEEN
+        and not analysis.model.breakpoints
+    ):
+        cautions += _of_one_shock(analysis, "The sample is too short to rule them out.")
     if analysis.model.breakpoints:
         return cautions + _of_known_dates(analysis)
     return cautions + _of_ends(analysis) + (_of_shape(analysis) if rejects else [])

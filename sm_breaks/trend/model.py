@@ -62,8 +62,8 @@ def _seasons_setting(seasons: Any, sample: Sample) -> int | str:
     )
     if sample.nobs < least:
         raise ValueError(
-            f"seasons={seasons} needs at least {least} observations; got {sample.nobs}. "
-            "Use a longer sample, or seasons=0."
+            f"seasons={seasons} needs at least {least} observations; got "
+            f"{sample.nobs}. Use a longer sample, or seasons=0."
         )
     return seasons
 
@@ -153,8 +153,8 @@ class BrokenTrend(BreakModel):
     References
     ----------
     Harvey and Leybourne (2014) for the dates, Perron and Yabu (2009) for Exp-W, and
-    Kejriwal and Perron (2010) for the number of breaks. Exp-LR is our own, after Andrews
-    and Ploberger (1994).
+    Kejriwal and Perron (2010) for the number of breaks. Exp-LR is our own, after
+    Andrews and Ploberger (1994).
 
     Examples
     --------
@@ -264,8 +264,8 @@ class BrokenTrend(BreakModel):
         for label in outliers if pd.api.types.is_list_like(outliers) else [outliers]:
             if (row := locate(sample.index, label)) is None:
                 raise ValueError(
-                    f"outliers must be 'auto', None, or dates from {sample.label(0)} to "
-                    f"{sample.label(-1)}; got {label!r}."
+                    f"outliers must be 'auto', None, or dates from {sample.label(0)} "
+                    f"to {sample.label(-1)}; got {label!r}."
                 )
             rows.add(row)
         most = sample.nobs - SHORTEST_SAMPLE - len(sample.exog_names)
@@ -337,8 +337,8 @@ class BrokenTrend(BreakModel):
             noise = "classical" if named else noise
         if noise == "classical" and not self.is_even:
             raise ValueError(
-                "The published procedures need evenly spaced rows of equal weight. For a "
-                "sample with gaps or weights, use noise='auto'."
+                "The published procedures need evenly spaced rows of equal weight. "
+                "For a sample with gaps or weights, use noise='auto'."
             )
         options = TrendOptions(
             noise=str(_checks.choice("noise", noise, NOISES)),

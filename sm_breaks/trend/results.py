@@ -32,7 +32,8 @@ class BrokenTrendResults(BreakRegressionResults[TrendAnalysis]):
     as known.
 
     ``tests`` holds "exp_wald" ("wald" with known dates), "exp_lr", "t_lambda" (unless
-    only the level breaks), and "exp_wald(2|1)" or "exp_lr(2|1)", ... for further breaks.
+    only the level breaks), and "exp_wald(2|1)" or "exp_lr(2|1)", ... for further
+    breaks.
     """
 
     _analysis_type = TrendAnalysis
@@ -79,14 +80,15 @@ class BrokenTrendResults(BreakRegressionResults[TrendAnalysis]):
         Returns
         -------
         DataFrame
-            ``observed``, ``counterfactual``, ``effect``, and its ``lower`` and ``upper``
-            limits.
+            ``observed``, ``counterfactual``, ``effect``, and its ``lower`` and
+            ``upper`` limits.
         """
         return self._analysis.effects.by_date(_checks.level(alpha))
 
     @cache_readonly
     def llf(self) -> float:
-        """The log-likelihood at the best noise model, so that fits of a series compare."""
+        """The log-likelihood at the best noise model, so that fits of a series
+        compare."""
         return self._analysis.log_likelihood
 
     @property
@@ -202,7 +204,8 @@ class BrokenTrendResults(BreakRegressionResults[TrendAnalysis]):
         if sample.positions is not None:
             raise ValueError(
                 "statsmodels' deterministic terms need evenly spaced dates, and this "
-                "sample has gaps. Its break columns are in results.model.data.orig_exog."
+                "sample has gaps. Its break columns are in "
+                "results.model.data.orig_exog."
             )
         return BreakTerm(sample.index, self._analysis.breakpoints, self.kind)
 

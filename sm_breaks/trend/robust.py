@@ -20,7 +20,8 @@ from sm_breaks.trend.options import TrendOptions
 # Added to the likelihood ratio of every date. Without it, a set for a small break
 # gathers around chance peaks and covers too seldom.
 _NO_BREAK_SHARE = 0.3
-# A date from the hybrid search is kept if it is in the likeliest 90%.
+# A date from the hybrid search is kept if it is at least this share as likely as the
+# best.
 _KEEPS_DATE = 0.1
 _SWEEPS = 3
 
@@ -68,7 +69,7 @@ class Robust:
         return self._diagnoses[key]
 
     def is_gaussian(self, held: Sequence[int] = (), kind: str = "both") -> bool:
-        """Whether the noise shows no spike, fat tails or changing variance or season."""
+        """Whether there is no spike, fat tail, or change in variance or season."""
         is_plain = not self.screening.outliers and not self.screening.drift
         return is_plain and self.diagnosis(held, kind).shocks.is_gaussian
 
@@ -167,15 +168,19 @@ class Robust:
                 dates, evidence = self.profile(found, i, kind)
                 if len(dates) == 0:
                     continue
-                plausible = keep and date in dates[likeliest(evidence, _KEEPS_DATE)]
-                if not plausible or date - 1 in self.screening.outliers:
+                plausible = dates[evidence >= evidence.max() + np.log(_KEEPS_DATE)]
+                if (
+                    not keep
+                    or date not in plausible
+                    or date - 1 in self.screening.outliers
+                ):
                     found[i] = self.best(dates, evidence)
             if found == before:
                 break
         return found
 
     def searched(self, count: int, kind: str) -> list[int]:
-        """Dates added one at a time and then refined, where there is no hybrid search."""
+        """Dates added one at a time and then refined, without the hybrid search."""
         found: list[int] = []
         while len(found) < count:
             dates = self.room(found)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sm_breaks.data.index import label_text
 from sm_breaks.data.seasons import periods_per_year
 from sm_breaks.numerics.terms import TERMS
 from sm_breaks.report.tables import listed, percent, rounded
@@ -17,6 +18,11 @@ _AFTERTHOUGHTS = {
     "only_exp_lr": "Exp-LR finds one",
     "one_shock": "it rests on one large change, which fat tails could explain",
     "edge": "the date lies on the edge of those searched",
+}
+_CAUSES = {
+    "outlier": "spikes",
+    "fat_tails": "fat tails",
+    "changing_variance": "a changing variance",
 }
 
 
@@ -46,6 +52,9 @@ def _changes(analysis: TrendAnalysis, alpha: float) -> str:
     terms = TERMS[analysis.kind]
     clear = analysis.changed_terms(alpha) or terms
     text = " and ".join(_change(analysis, term) for term in clear)
+    if analysis.is_kink and analysis.kinds["date"]["slope"] != analysis.break_dates[0]:
+        date = label_text(analysis.kinds["date"]["slope"])
+        return f"{text}; a change of slope alone, after {date}, fits best"
     unclear = [term for term in terms if term not in clear]
     return f"{text}, with no clear change in {unclear[0]}" if unclear else text
 
@@ -66,8 +75,15 @@ def _no_break(analysis: TrendAnalysis, alpha: float) -> str:
         return (
             f"{finding}, but {analysis.sample.nobs} observations are too short to tell"
         )
+    like = f" after {dates}" if dates and not analysis.model.breakpoints else ""
+    noted = {caution.code for caution in analysis.cautions}
+    if "explained_by_noise" in noted:
+        causes = [words for code, words in _CAUSES.items() if code in noted]
+        return (
+            f"{finding}: what looks like one{like} may be due to "
+            f"{listed(causes) or 'the noise'}"
+        )
     if "wandering_level" in codes:
-        like = f" after {dates}" if dates and not analysis.model.breakpoints else ""
         return f"{finding}: what looks like one{like} may be a level that wanders"
     if dates and not analysis.model.breakpoints and not codes & set(_AFTERTHOUGHTS):
         return f"{finding}; what follows is only the best-fitting candidate"
@@ -96,7 +112,10 @@ def _breaks(analysis: TrendAnalysis, alpha: float) -> str:
             f"best guess, after {dates}, {_changes(analysis, alpha)}"
         )
     if count == 1:
-        return f"The trend broke after {dates} ({pvalue}){unless}: {_changes(analysis, alpha)}"
+        return (
+            f"The trend broke after {dates} ({pvalue}){unless}: "
+            f"{_changes(analysis, alpha)}"
+        )
     if analysis.model.breakpoints:
         return f"The trend broke after one or more of {dates} ({pvalue}){unless}"
     steps = (analysis.step(n) for n in range(count))
@@ -104,7 +123,10 @@ def _breaks(analysis: TrendAnalysis, alpha: float) -> str:
         (n for n, s in enumerate(steps) if not s or s.pvalue > alpha), count
     )
     if supported == count:
-        return f"The trend broke {count} times, after {dates} (first test: {pvalue}){unless}"
+        return (
+            f"The trend broke {count} times, after {dates} (first test: "
+            f"{pvalue}){unless}"
+        )
     return (
         f"The trend broke ({pvalue}){unless}, but {level} the tests support only "
         f"{supported} of the {count} breaks fitted, which follow {dates}"
@@ -115,9 +137,9 @@ def conclusion(analysis: TrendAnalysis, alpha: float) -> str:
     test, second = analysis.headline_test, analysis.step(1)
     if second is not None and analysis.has_offsetting_breaks(alpha):
         return (
-            f"The trend broke at least twice ({pvalue_phrase(second)}), in ways that hide "
-            f"from the test of one break ({pvalue_phrase(test)}): the fit has breaks "
-            f"after {_dates(analysis)}."
+            f"The trend broke at least twice ({pvalue_phrase(second)}), in ways that "
+            f"hide from the test of one break ({pvalue_phrase(test)}): the fit has "
+            f"breaks after {_dates(analysis)}."
         )
     rejects, codes = test.pvalue <= alpha, _codes(analysis)
     codes -= {"only_exp_lr"} if rejects else {"edge", "unconfirmed", "one_shock"}
