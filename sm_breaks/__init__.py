@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from sm_breaks import _registry
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:  # for editors and type checkers; a test keeps it complete
     from sm_breaks import distributions

@@ -51,16 +51,17 @@ def report() -> str:
     return f"""
 ## Trend breaks: the published procedures
 
-Percent rejected at the 5% level by `BrokenTrend(y, seasons=0).fit(noise="classical")`.
+Percent rejected at the 5% level by
+`BrokenTrend(y, seasons=0).fit(noise="classical")`.
 
 **Exp-W / t-lambda with no break** ({DRAWS} draws, error
-{100 * monte_carlo_error(0.05, DRAWS):.1f} at 5%), **then each against a change of slope of 1**
-({DRAWS // 4} draws).
+{100 * monte_carlo_error(0.05, DRAWS):.1f} at 5%), **then each against a change of
+slope of 1** ({DRAWS // 4} draws).
 
 {by_noise(_rates, (70, 170), NOISES)}
 
-**`pvalue="bootstrap"`** with no break / against a step of 6 ({BOOTSTRAP_DRAWS} draws of 39
-resamples, error {100 * monte_carlo_error(0.05, BOOTSTRAP_DRAWS):.1f} at 5%).
+**`pvalue="bootstrap"`** with no break / against a step of 6 ({BOOTSTRAP_DRAWS} draws
+of 39 resamples, error {100 * monte_carlo_error(0.05, BOOTSTRAP_DRAWS):.1f} at 5%).
 
 {by_noise(_bootstrap, (100,), ("white", "walk", "walk, t(3)", "differences MA(-0.5)"))}
 """

@@ -1,4 +1,4 @@
-"""Size, power and coverage of the default `BrokenTrend`, in the noise of real series."""
+"""Size, power and coverage of the default `BrokenTrend` in realistic noise."""
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ TARGETS = dict.fromkeys(GAUSSIAN, (0.07,) * 3) | {
     "differences MA(-0.8)": (0.22, 0.22, 0.15),
 }
 SIZES = (100, 140, 250)
+SHORT = ("white", "walk", "walk, t(3)", "walk, dip", "differences MA(-0.5)")
 HARDER = ("white, t(3)", "ARIMA(1,1,0), 0.5", "drifting seasons")
 BREAKS = [
     ("white", 2, 0),
@@ -146,18 +147,18 @@ def report() -> str:
 ## Trend breaks: the default fit
 
 All figures are percentages from `BrokenTrend(y).fit()` at the 5% level. Breaks are at
-mid-sample, in standard deviations of the shocks. A dip lasts one to four rows and is 8 to
-20 deep; the GARCH has coefficients 0.1 and 0.85; seasons are monthly.
+mid-sample, in standard deviations of the shocks. A dip lasts one to four rows and is
+8 to 20 deep; the GARCH has coefficients 0.1 and 0.85; seasons are monthly.
 
-**Rejections with no break**, for kinds level / slope / both. Each cell has {DRAWS} draws
-(error {100 * monte_carlo_error(0.05, DRAWS):.1f} at 5%), or three times as many if those
-came within a point of our limit for that noise.
+**Rejections with no break**, for kinds level / slope / both. Each cell has {DRAWS}
+draws (error {100 * monte_carlo_error(0.05, DRAWS):.1f} at 5%), or three times as many
+if those came within a point of our limit for that noise.
 
 {by_noise(_size, SIZES, TARGETS)}
 
 **Shorter samples and other noises**, kind both (300 draws).
 
-{by_noise(_size_of_both, (30, 60), ("white", "walk", "walk, t(3)", "walk, dip", "differences MA(-0.5)"))}
+{by_noise(_size_of_both, (30, 60), SHORT)}
 
 {by_noise(_size_of_both, (140,), HARDER)}
 
@@ -171,8 +172,8 @@ Exp-W's is not comparable where it also finds false breaks.
 
 {_coverage()}
 
-**The sequential count is right**, with no break ({SET_DRAWS} draws), and where the level
-rises by 8 and the slope by 1.5 and both fall back (100 draws).
+**The sequential count is right**, with no break ({SET_DRAWS} draws), and where the
+level rises by 8 and the slope by 1.5 and both fall back (100 draws).
 
 {_counts()}
 """

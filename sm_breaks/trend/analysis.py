@@ -152,7 +152,10 @@ class TrendAnalysis(
     def _count(self) -> int:
         if isinstance(self.model.n_breaks, int):
             return self.model.n_breaks
-        return self.testing.count(self.model.max_breaks, self.options.alpha)
+        options = self.options
+        return self.testing.count(
+            self.model.max_breaks, options.alpha, options.overrule
+        )
 
     @kept
     def kinds(self) -> pd.DataFrame:
@@ -263,7 +266,7 @@ class TrendAnalysis(
         """Whether the test of a second break overrules that of the first."""
         if len(self.breakpoints) < 2 or self.headline_test.pvalue <= alpha:
             return False
-        second = self.step(1)
+        second = self.step(1) if self.options.overrule else None
         return second is not None and second.pvalue <= alpha * OVERWHELMING
 
     @property

@@ -12,6 +12,7 @@ from sm_breaks._registry.flags import (
     list_of,
     number,
     one_of,
+    switch,
 )
 
 
@@ -76,6 +77,12 @@ _TREND = [
     ),
     Option("--max-lags", "fit", "the longest autoregression to try", **COUNT),
     Option("--ic", "fit", "what chooses its order (bic)", **one_of("bic", "aic")),
+    Option(
+        "--no-overrule",
+        "fit.overrule",
+        "stop the count at the first test that does not reject",
+        **switch(False),
+    ),
     PVALUE,
     *SIMULATION,
 ]

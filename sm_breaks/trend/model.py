@@ -285,6 +285,7 @@ class BrokenTrend(BreakModel):
         max_lags: int | None = None,
         ic: str = "bic",
         alpha: float = 0.05,
+        overrule: bool = True,
         pvalue: str = _Default("table"),
         n_sim: int | None = None,
         rng: Any = None,
@@ -315,6 +316,9 @@ class BrokenTrend(BreakModel):
             What chooses its order.
         alpha : float
             The level of each test under ``n_breaks="sequential"``.
+        overrule : bool
+            Whether an overwhelming second break overrules a first test that does not
+            reject. False gives Kejriwal and Perron's count as published.
         pvalue : {"table", "asymptotic", "bootstrap"}
             For the published tests. "table" is for this sample size, and simulates
             where no table covers the case. "bootstrap" gives random signs to the
@@ -348,6 +352,7 @@ class BrokenTrend(BreakModel):
             max_lags=self._lag_setting(max_lags),
             ic=_checks.choice("ic", ic, ("bic", "aic")),
             alpha=_checks.level(alpha),
+            overrule=_checks.flag("overrule", overrule),
             pvalue=str(_checks.choice("pvalue", pvalue, _PVALUES)),
             simulation=Simulation.read(n_sim, rng, n_jobs),
         )

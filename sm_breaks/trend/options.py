@@ -20,3 +20,4 @@ class TrendOptions:
     simulation: Simulation
     noise: str = "classical"
     outliers: str | list[int] | None = None
+    overrule: bool = True

@@ -112,11 +112,11 @@ class TrendTests:
             return None
         return self.name(count, robust)
 
-    def count(self, most: int, alpha: float) -> int:
+    def count(self, most: int, alpha: float, overrule: bool) -> int:
         """Kejriwal and Perron's procedure: add a break while the test rejects.
 
-        Two breaks that offset each other pass for noise in the first test, so an
-        overwhelming second one overrules it.
+        Two breaks that offset each other pass for noise in the first test, so with
+        ``overrule`` an overwhelming second one overrules it.
         """
 
         def pvalue(count: int) -> float | None:
@@ -129,7 +129,7 @@ class TrendTests:
                 return (pvalue(1) or np.inf) / OVERWHELMING
             return own
 
-        return count_breaks(with_second, alpha, most)
+        return count_breaks(with_second if overrule else pvalue, alpha, most)
 
     def names(self, steps: int) -> list[str]:
         """Those of the first ``steps`` steps, the headline first."""
