@@ -18,6 +18,9 @@ _SMOOTH_COST, _SHIFT_COST = 2.5, 4.5
 # jump among Gaussian shocks keeps its force. In a short sample the other shocks could
 # never outweigh that, so there it is one for so many rows.
 _LONE_SHOCK, _ROWS_PER_UNIT = 3.0, 20
+# A changing volatility is known only from the nearby rows, so shocks divided by it are
+# Student's at best. The narrowest average below is worth about this many squares.
+_THINNEST = 18.0
 # In typical shocks: where a size is capped, so that one jump is not a wild spell.
 _CAP = 6.0
 # As shares of the usual: the least volatility, which a pegged spell would get.
@@ -52,9 +55,9 @@ class ShockDistribution:
         """(e/z)^2, where z is the normal score of the shock e: weights of one over
         these make the shocks Gaussian, and leave the series as it is."""
         stretch = 1.0
-        if self.has_fat_tails:
+        if not self.is_gaussian:
             sizes = np.maximum(np.abs(shocks) / self.scale, 1e-3)
-            stretch = -sizes / ndtri(stdtr(self.df, -sizes))
+            stretch = -sizes / ndtri(stdtr(min(self.df, _THINNEST), -sizes))
         variances = (stretch * self.scale) ** 2
         return variances / median(variances)
 

@@ -147,7 +147,7 @@ def of_estimate(analysis: "TrendAnalysis") -> list[Caution]:
 def _of_one_shock(analysis: "TrendAnalysis", remedy: str) -> list[Caution]:
     """Under a unit root, a level break that is no more than one large difference."""
     kind = analysis.kind
-    if analysis.estimate.rho < 1 or kind == "slope":
+    if analysis.estimate.rho < 1 or kind == "slope" or analysis.is_kink:
         return []
     size = len(TERMS[kind])
     for i, count in enumerate(analysis.breakpoints):

@@ -108,8 +108,8 @@ def _breaks(analysis: TrendAnalysis, alpha: float) -> str:
         )
     if count == 1 and "date_undetermined" in codes:
         return (
-            f"The trend broke ({pvalue}){unless}, but the date is undetermined: at the "
-            f"best guess, after {dates}, {_changes(analysis, alpha)}"
+            f"The trend broke ({pvalue}){unless}, perhaps after {dates}, but "
+            f"the date is undetermined: {_changes(analysis, alpha)}"
         )
     if count == 1:
         return (

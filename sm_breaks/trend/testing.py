@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sm_breaks.base.analysis import USUAL_ALPHA
 from sm_breaks.base.search import count_breaks
 from sm_breaks.simulation.hypothesis import HypothesisTest
 from sm_breaks.trend.classical import Classical
@@ -15,6 +16,9 @@ _AGREED = 0.10
 # this. At 10%, MA(-0.8) differences give too many false breaks; at 5%, small steps in
 # white noise are found too seldom.
 _CORROBORATED = 0.075
+# At this level Exp-LR decides although the published test does not reject, as happens
+# in short samples. That can add no more than this to the chance of a false break.
+_PLAIN = 0.005
 
 
 def step_name(stem: str, count: int) -> str:
@@ -102,6 +106,8 @@ class TrendTests:
         own, held = self[self.name(count, True)].pvalue, self.held(count)
         if not self._robust.is_gaussian(held, self._kind):
             return min(published, own) <= _AGREED
+        if published > USUAL_ALPHA and own <= _PLAIN:
+            return True
         wanders = self._robust.diagnosis(held, self._kind).wandering > 0.5
         return published <= _AGREED and own > _CORROBORATED and wanders
 
