@@ -27,16 +27,33 @@ if TYPE_CHECKING:  # for editors and type checkers; a test keeps it complete
     from sm_breaks.end_of_sample.andrews import end_of_sample_test
     from sm_breaks.end_of_sample.model import EndOfSampleShift
     from sm_breaks.end_of_sample.results import EndOfSampleShiftResults
+    from sm_breaks.gregory_hansen.model import GregoryHansen
+    from sm_breaks.gregory_hansen.results import GregoryHansenResults
     from sm_breaks.gumbel.model import GumbelGLS
     from sm_breaks.gumbel.results import GumbelGLSResults
+    from sm_breaks.panel.model import PanelBreaks
+    from sm_breaks.panel.results import PanelBreaksResults
     from sm_breaks.regression.model import BaiPerron
     from sm_breaks.regression.results import BaiPerronResults
     from sm_breaks.report.columns import info_dict
     from sm_breaks.simulation.distribution import NullDistribution
     from sm_breaks.simulation.hypothesis import HypothesisTest
+    from sm_breaks.stability.model import StabilityTests
+    from sm_breaks.stability.monitor.model import Monitor
+    from sm_breaks.stability.monitor.results import MonitorResults
+    from sm_breaks.stability.results import StabilityTestsResults
     from sm_breaks.trend.deterministic import BreakTerm
     from sm_breaks.trend.model import BrokenTrend
     from sm_breaks.trend.results import BrokenTrendResults
+    from sm_breaks.unit_root.model import MDFGLS, BreakKPSS, LeeStrazicich, ZivotAndrews
+    from sm_breaks.unit_root.results import (
+        BreakKPSSResults,
+        LeeStrazicichResults,
+        MDFGLSResults,
+        ZivotAndrewsResults,
+    )
+    from sm_breaks.variance.model import VarianceBreaks
+    from sm_breaks.variance.results import VarianceBreaksResults
 
 _HOMES = {
     "BreakWarning": "_checks",

@@ -168,7 +168,8 @@ breaks lie at mid-sample. In brackets: the percent rejected with no `BreakWarnin
 ### Other series
 
 One break is searched for, with T = 100. A cell has {DRAWS} draws, or {MORE_DRAWS} for
-`MDFGLS` where the slope or drift changes. The first six rows have a unit root, so 5 is right.
+`MDFGLS` where the slope or drift changes. The first six rows have a unit root, so 5
+is right.
 
 {_design_table()}
 

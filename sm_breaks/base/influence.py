@@ -14,6 +14,8 @@ class Influence(OLSInfluence):
     statsmodels would divide that row's rounding error by zero, and call it infinite.
     """
 
+    resid: np.ndarray
+
     def __init__(self, results: OLSResults) -> None:
         super().__init__(results)
         self.resid = self.resid * (self.hat_matrix_diag < _FULL_LEVERAGE)

@@ -115,8 +115,8 @@ class _Sums:
             head[1:, :, part] = by_time[: most + 1]
             tail[1:, :, part] = by_time[::-1][: most + 2]
         lagged[0] += _EXACT**2
-        lagged, head, tail = (x.reshape(len(x), -1) for x in (lagged, head, tail))
-        return cls(lagged, head, tail, nobs)
+        flat = [x.reshape(len(x), -1) for x in (lagged, head, tail)]
+        return cls(flat[0], flat[1], flat[2], nobs)
 
     def _filtered(self, root: np.ndarray | float, most: int) -> np.ndarray:
         """The lagged products, to ``most``, of e_t - root e_{t-1} over t = 1..T."""
@@ -169,9 +169,7 @@ class _Sums:
         for lag in range(1, len(products)):
             wide = np.flatnonzero(bandwidth >= lag)
             z = 1.2 * np.pi * lag / bandwidth[wide]
-            weighted[wide] += (
-                window(z, np.cos(z), np.sin(z)) * products[lag, wide]
-            )
+            weighted[wide] += window(z, np.cos(z), np.sin(z)) * products[lag, wide]
         squares = self._earlier_squares
         reversion = (self.lagged[1] - weighted) / squares - 1
         # The window is cut off at the bandwidth, so the sum need not be positive.

@@ -62,7 +62,8 @@ def seasonal_terms(
 ) -> tuple[list[str], np.ndarray]:
     """The names and columns that the regressors do not cover, for the sample's rows
     and ``ahead`` more."""
-    names, blocks, at = [], [np.empty((sample.nobs + ahead, 0))], places(sample)
+    names: list[str] = []
+    blocks, at = [np.empty((sample.nobs + ahead, 0))], places(sample)
     if not screening.periods:
         return [], blocks[0]
     for period in screening.periods:

@@ -222,7 +222,7 @@ def _xtbreak_split(panel: Panel, start: int, stop: int, trim: float) -> int | No
     tried = np.arange(start + shortest, stop - shortest + 1)
     if not len(tried):
         return None
-    second = [segment_ssr(panel, date, np.array([stop]))[0] for date in tried]
+    second = [segment_ssr(panel, int(date), np.array([stop]))[0] for date in tried]
     return int(tried[np.argmin(segment_ssr(panel, start, tried) + second)])
 
 

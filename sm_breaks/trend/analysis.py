@@ -21,7 +21,7 @@ from sm_breaks.noise.screening import (
     seasonally_adjusted,
     trend_regression,
 )
-from sm_breaks.noise.shocks import on_grid
+from sm_breaks.noise.shocks import ShockDistribution, on_grid
 from sm_breaks.numerics.coefficients import Coefficients
 from sm_breaks.numerics.exact import is_exact, latest_exact
 from sm_breaks.numerics.terms import TERMS
@@ -215,12 +215,19 @@ class TrendAnalysis(
     def _needs_robust_fit(self, found: list[int]) -> bool:
         if self.is_classical or self._has_no_noise:
             return False
-        if self.testing.is_robust(0) or not self.robust.is_gaussian():
+        if self.testing.is_robust(0):
+            return True
+        if not self.robust.is_gaussian(self.robust.given(found, self.kind)):
             return True
         return self.robust.wandering(found, self.kind) > _WANDERS
 
+    @property
+    def shocks(self) -> ShockDistribution:
+        """Their distribution, around the fitted breaks."""
+        return self.robust.given(self.breakpoints, self.kind).shocks
+
     def _averaged_errors(self, found: list[int]) -> AveragedErrors:
-        diagnosis = self.robust.diagnosis()
+        diagnosis = self.robust.given(found, self.kind)
         scale = on_grid(diagnosis.shocks.scale, diagnosis.regression.observed)
         return AveragedErrors(
             self.robust.fits(found, self.kind),

@@ -124,7 +124,7 @@ def _of_noise(analysis: "TrendAnalysis") -> list[Caution]:
             "the coefficients. To keep them, use outliers=None."
         )
     if not (analysis.is_classical or analysis.estimate.perfect):
-        shocks = analysis.robust.diagnosis().shocks
+        shocks = analysis.shocks
         if shocks.has_fat_tails:
             texts["fat_tails"] = (
                 f"The shocks have fat tails, as a t({shocks.df:g}) has, so large ones "

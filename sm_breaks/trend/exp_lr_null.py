@@ -90,13 +90,15 @@ def table_plans() -> list[TablePlan]:
     runs = []
     for stationary, sizes in _DRAWS.items():
         for nobs, draws in sizes.items():
-            known = [(max(round(share * nobs), 2),) for share in _SHARES]
-            known += [
+            single = [(max(round(share * nobs), 2),) for share in _SHARES]
+            several = [
                 tuple(nobs * i // (n + 1) for i in range(1, n + 1)) for n in _COUNTS
-            ]  # type: ignore[misc]
+            ]
             keys = [f"{_key(stationary, k, c)} T={nobs}" for c in cases for k in KINDS]
             runs.append(
-                Run(_Sampler(nobs, stationary, _TRIMS, tuple(known)), draws, keys)
+                Run(
+                    _Sampler(nobs, stationary, _TRIMS, (*single, *several)), draws, keys
+                )
             )
     return [TablePlan(_TABLE, 1994, runs)]
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from sm_breaks import _checks
+from sm_breaks.base.analysis import USUAL_ALPHA
 from sm_breaks.data.index import label_text
 from sm_breaks.report import tables
 from sm_breaks.report.formats import Table
@@ -40,7 +41,7 @@ def _dynamics(analysis: TrendAnalysis) -> str:
 def _noise_note(analysis: TrendAnalysis) -> str:
     """One line on what the noise is like, and on which test that makes the headline."""
     dynamics, screening = _dynamics(analysis), analysis.screening
-    shocks, traits = analysis.robust.diagnosis().shocks, []
+    shocks, traits = analysis.shocks, []
     if dynamics == "unit root":
         dynamics = "a random walk"
     elif dynamics.startswith("stationary"):
@@ -60,12 +61,14 @@ def _noise_note(analysis: TrendAnalysis) -> str:
         reason = "Exp-LR is the headline, since Exp-W cannot take gaps or weights."
     elif analysis.headline != "exp_lr":
         reason = "The published test is the headline."
-    elif analysis.robust.is_gaussian():
+    elif screening.outliers or screening.drift or not shocks.is_gaussian:
+        reason = "That can mislead the published test, so Exp-LR is the headline."
+    elif analysis.headline_test.pvalue <= USUAL_ALPHA:
+        reason = "Exp-LR is the headline, since it suits this sample better."
+    else:
         reason = (
             "A level that wanders fits as well as a break, so Exp-LR is the headline."
         )
-    else:
-        reason = "That can mislead the published test, so Exp-LR is the headline."
     looks = "looks" if dynamics.startswith("stationary") else "looks like"
     return f"The noise {looks} {dynamics}, {like}. {reason}"
 

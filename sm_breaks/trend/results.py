@@ -246,7 +246,7 @@ class BrokenTrendResults(BreakRegressionResults[TrendAnalysis]):
         mean, error = analysis.coefficients.combination(design)
         return PredictionResults(mean, error**2, "t", self.df_resid, dates)
 
-    def get_prediction(
+    def get_prediction(  # type: ignore[override]
         self, start: Any = None, end: Any = None, exog: Any = None, dynamic: Any = False
     ) -> Any:
         """The trend inside the sample and forecasts after it, with intervals.
@@ -277,7 +277,7 @@ class BrokenTrendResults(BreakRegressionResults[TrendAnalysis]):
             *prediction_rows(self._analysis.sample.index, start, end), exog
         )
 
-    def predict(
+    def predict(  # type: ignore[override]
         self, start: Any = None, end: Any = None, exog: Any = None
     ) -> pd.Series:
         """The mean of `get_prediction`."""

@@ -1,6 +1,7 @@
 """Exp-LR for a broken trend: its tests, dates and date sets."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -30,7 +31,7 @@ def likeliest(log_evidence: np.ndarray, alpha: float) -> np.ndarray:
     """Whether each date is among the fewest that hold 1 - alpha of the evidence."""
     chances = probabilities(log_evidence)
     ordered = np.sort(chances)[::-1]
-    last = min(np.searchsorted(ordered.cumsum(), 1 - alpha), len(ordered) - 1)
+    last = min(int(np.searchsorted(ordered.cumsum(), 1 - alpha)), len(ordered) - 1)
     return chances >= ordered[last] * (1 - 1e-6)
 
 
@@ -68,10 +69,15 @@ class Robust:
             self._diagnoses[key] = diagnose(regression, self.stationary)
         return self._diagnoses[key]
 
-    def is_gaussian(self, held: Sequence[int] = (), kind: str = "both") -> bool:
+    def given(self, breakpoints: Sequence[int], kind: str) -> Diagnosis:
+        """Of the noise around these breaks. Every diagnosis has room for one, but
+        would take further steps for fat tails."""
+        return self.diagnosis(breakpoints if len(breakpoints) > 1 else (), kind)
+
+    def is_gaussian(self, diagnosis: Diagnosis) -> bool:
         """Whether there is no spike, fat tail, or change in variance or season."""
         is_plain = not self.screening.outliers and not self.screening.drift
-        return is_plain and self.diagnosis(held, kind).shocks.is_gaussian
+        return is_plain and diagnosis.shocks.is_gaussian
 
     def by_date(self, held: Sequence[int] = (), kind: str = "both") -> np.ndarray:
         """The log likelihood ratio of one more break, by (kind, breakpoint)."""
@@ -101,8 +107,11 @@ class Robust:
 
     def fits(self, breakpoints: Sequence[int], kind: str) -> Fits:
         """The weighted regression with these breaks, under the plausible models."""
-        found = self.diagnosis()
-        regression = found.regression.with_breaks(self._grid(breakpoints), kind)
+        found = self.given(breakpoints, kind)
+        regression = replace(
+            self.regression.with_breaks(self._grid(breakpoints), kind),
+            variances=found.regression.variances,
+        )
         if len(breakpoints) == 1 and not self.stationary:
             return Fits(regression, found.models)
         return Fits(regression, model_grid(regression.length, self.stationary))
@@ -185,9 +194,8 @@ class Robust:
         while len(found) < count:
             dates = self.room(found)
             if len(dates) == 0:  # only even spacing has room for so many
-                found = (
-                    np.linspace(*self.candidates[[0, -1]], count).astype(int).tolist()
-                )
+                first, last = self.candidates[[0, -1]]
+                found = np.linspace(first, last, count).astype(int).tolist()
                 break
             evidence = of_kind(self.by_date(found, kind)[:, dates], kind)
             found = sorted([*found, self.best(dates, evidence)])

@@ -96,19 +96,24 @@ class TrendTests:
             return False
         if self._noise != "auto" or self._published is None:
             return True
-        if count and (self.is_robust(count - 1) or not self._robust.is_gaussian()):
+        robust = self._robust
+        if count and (
+            self.is_robust(count - 1) or not robust.is_gaussian(robust.diagnosis())
+        ):
             return True
         if count and not (self.can_test(count, False) and self.can_test(count, True)):
             return False
         published = self[self.name(count, False)].pvalue
         if count and published > _AGREED:
             return False
-        own, held = self[self.name(count, True)].pvalue, self.held(count)
-        if not self._robust.is_gaussian(held, self._kind):
+        own = self[self.name(count, True)].pvalue
+        diagnosis = robust.diagnosis(self.held(count), self._kind)
+        around = robust.given(self._known, self._kind) if self._known else diagnosis
+        if not robust.is_gaussian(around):
             return min(published, own) <= _AGREED
         if published > USUAL_ALPHA and own <= _PLAIN:
             return True
-        wanders = self._robust.diagnosis(held, self._kind).wandering > 0.5
+        wanders = diagnosis.wandering > 0.5
         return published <= _AGREED and own > _CORROBORATED and wanders
 
     def deciding(self, count: int) -> str | None:
