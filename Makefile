@@ -26,11 +26,13 @@ lint: $(VENV)/has-lint
 	$(BIN)/mypy sm_breaks
 	$(BIN)/lint-imports
 
+# Runs every example and notebook afresh, since Sphinx cannot tell that the code changed.
 docs: $(VENV)/has-docs
-	$(BIN)/sphinx-build -W --keep-going -q docs build/docs
+	$(BIN)/sphinx-build -E -W --keep-going -q docs build/docs
 
-notebooks: $(VENV)/has-docs
-	$(BIN)/jupyter-execute notebooks/*.ipynb
+# Renews the output that is stored in the notebooks, and the README's picture.
+notebooks: $(VENV)/has-notebooks
+	$(BIN)/python docs/refresh.py
 
 # With OUTPUT=FOLDER, the shipped tables stay as they are.
 tables: $(VENV)/has-plot
