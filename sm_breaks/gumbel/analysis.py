@@ -29,6 +29,7 @@ _HARMLESS_TIES = 0.05
 class GumbelOptions:
     moments: str
     simulation: Simulation
+    published: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,8 @@ class GumbelAnalysis(RegressionAnalysis["GumbelGLS", GumbelOptions, GumbelEstima
     def find_estimate(self) -> GumbelEstimate:
         dispersion = self.line.estimate(self.minima[None])[1].item()
         step = rounding.relative_step(rounding.resolution(self.minima), dispersion)
+        if self.options.published:
+            step = 0.0
         return GumbelEstimate(self.model.tail, self.sample.nobs, step)
 
     def estimate_cautions(self) -> list[Caution]:
@@ -78,10 +81,10 @@ class GumbelAnalysis(RegressionAnalysis["GumbelGLS", GumbelOptions, GumbelEstima
         if n_ties <= max(1, _HARMLESS_TIES * nobs):
             return [Caution("few_ties", f"{ties}, too few to matter.", False)]
         cause = "is rounded coarsely" if self.estimate.step else "lies on no even grid"
-        text = (
-            f"{ties} and {cause}, so the simulation cannot imitate it. The p-values "
-            "may be too small, that of T2 most of all."
-        )
+        flaw = f" and {cause}, so the simulation cannot imitate it"
+        if self.options.published:
+            flaw = ", which the published tests do not allow for"
+        text = f"{ties}{flaw}. The p-values may be too small, that of T2 most of all."
         return [Caution("ties", text)]
 
     def inner_regression(self) -> OrderStatisticGLS:

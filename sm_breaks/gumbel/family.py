@@ -1,7 +1,14 @@
 """The registry record of the Gumbel fit."""
 
 from sm_breaks._registry import Command, Family, ModelRecord
-from sm_breaks._registry.flags import SIMULATION, Option, list_of, number, one_of
+from sm_breaks._registry.flags import (
+    SIMULATION,
+    Option,
+    list_of,
+    number,
+    one_of,
+    switch,
+)
 
 _GUMBEL = [
     Option(
@@ -16,6 +23,7 @@ _GUMBEL = [
         "of the order statistics (approx)",
         **one_of("approx", "exact"),
     ),
+    Option("--published", "fit", "make no allowance for rounding", **switch(True)),
     Option(
         "--return-periods",
         "own",

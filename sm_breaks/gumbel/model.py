@@ -85,6 +85,7 @@ class GumbelGLS(BreakModel):
         self,
         *,
         moments: str = "approx",
+        published: bool = False,
         n_sim: int | None = None,
         rng: Any = None,
         n_jobs: int | None = None,
@@ -98,6 +99,9 @@ class GumbelGLS(BreakModel):
             The means and covariances of the order statistics: the paper's formulas,
             or numerical integration. Above 500 observations "exact" applies to the
             means alone, which is enough to make the estimates unbiased.
+        published : bool
+            True gives the paper's p-values, which are for continuous data. By default
+            the simulated samples are rounded as the data are.
         n_sim : int, optional
             The draws behind p-values and intervals; 9,999 by default.
         rng : int or Generator, optional
@@ -113,5 +117,6 @@ class GumbelGLS(BreakModel):
         options = GumbelOptions(
             _checks.choice("moments", moments, MOMENTS),
             Simulation.read(n_sim, rng, n_jobs),
+            _checks.flag("published", published),
         )
         return GumbelGLSResults._fit(GumbelAnalysis(self, options))

@@ -170,6 +170,15 @@ def test_rounded_data_are_compared_with_rounded_samples():
     assert distributions.gumbel("t2", 200).sf(res.tests["t2"].statistic) < 0.001
 
 
+def test_published_pvalues_ignore_rounding_and_say_so():
+    rounded = np.random.default_rng(3).gumbel(30, 4, 200).round()
+    with pytest.warns(BreakWarning, match="published tests do not allow"):
+        res = fit(rounded, published=True)
+    for name in ("t1", "t2"):
+        test = res.tests[name]
+        assert test.pvalue == distributions.gumbel(name, 200).sf(test.statistic)
+
+
 def test_ties_off_any_grid_are_flagged():
     lifetimes = np.ceil(20 * np.random.default_rng(0).weibull(2, 80))
     with pytest.warns(BreakWarning, match="no even grid"):
