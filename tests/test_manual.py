@@ -27,14 +27,18 @@ def table_rows(page):
 
 def test_the_readme_quotes_what_its_example_prints(capsys):
     page = read(ROOT / "README.md")
-    code, quoted = re.search(r"```python\n(.*?)```\n\n((?:> [^\n]*\n)+)", page, re.S).groups()
+    code, quoted = re.search(
+        r"```python\n(.*?)```\n\n((?:> [^\n]*\n)+)", page, re.S
+    ).groups()
     exec(code, {})
     printed = " ".join(capsys.readouterr().out.split())
     assert " ".join(quoted.replace("> ", "").split()) in printed
 
 
 def test_the_api_page_documents_every_public_name():
-    documented = re.findall(r"^\.\. auto\w+:: [\w.]*?(\w+)\b(?!\.)", read(DOCS / "api.rst"), re.M)
+    documented = re.findall(
+        r"^\.\. auto\w+:: [\w.]*?(\w+)\b(?!\.)", read(DOCS / "api.rst"), re.M
+    )
     assert {*sm_breaks.__all__, *sm_breaks.distributions.__all__} <= set(documented)
 
 

@@ -98,6 +98,12 @@ def break_options(words: str, most: int) -> list[Option]:
     ]
 
 
+STARTS = Option(
+    "--starts",
+    "model",
+    "known breaks, each as the first date of the new regime",
+    **list_of(str, "DATE"),
+)
 PVALUE = Option(
     "--pvalue",
     "fit",

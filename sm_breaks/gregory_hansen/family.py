@@ -5,9 +5,9 @@ from sm_breaks._registry.flags import (
     COUNT,
     REGRESSORS,
     SIMULATION,
+    STARTS,
     Option,
     break_options,
-    list_of,
     one_of,
 )
 
@@ -21,12 +21,7 @@ _OPTIONS = [
         type=str.upper,
     ),
     *(o for o in break_options("from 0 to 2 (1)", 2) if o.keyword != "max_breaks"),
-    Option(
-        "--starts",
-        "model",
-        "known breaks, each as the first date of the new regime",
-        **list_of(str, "DATE"),
-    ),
+    STARTS,
     Option("--lags", "model", "a fixed number of lags", **COUNT),
     Option("--max-lags", "model", "the most lags to try (8)", **COUNT),
     Option(

@@ -48,6 +48,12 @@ _PANEL = [
         "xtbreak, with --cov-type, gives Stata's dates (least_squares)",
         **one_of("least_squares", "xtbreak"),
     ),
+    Option(
+        "--set-method",
+        "set.method",
+        "also report the dates' confidence sets by this method",
+        **one_of("sign_flip", "likelihood_ratio", "bai"),
+    ),
     *SIMULATION,
 ]
 

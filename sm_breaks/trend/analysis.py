@@ -302,6 +302,9 @@ class TrendAnalysis(
             sets.append(date_set(index, dates, alpha, method))
         return sets
 
+    def shown_sets(self, alpha: float) -> tuple[DateSet, ...]:
+        return super().shown_sets(alpha) if self.options.date_set else ()
+
     @property
     def defers_tests(self) -> bool:
         return self.is_classical

@@ -119,9 +119,11 @@ def _of_noise(analysis: "TrendAnalysis") -> list[Caution]:
         )
     if screening.outliers:
         kept = "the tests, " if analysis.is_classical else "Exp-LR, "
+        many = len(screening.outliers) > 1
+        spikes, are, them = ("spikes", "are", "them") if many else ("spike", "is", "it")
         texts["outlier"] = (
-            f"The spikes of {_episodes(analysis)} are left out of {kept}the dates and "
-            "the coefficients. To keep them, use outliers=None."
+            f"The {spikes} of {_episodes(analysis)} {are} left out of {kept}the dates "
+            f"and the coefficients. To keep {them}, use outliers=None."
         )
     if not (analysis.is_classical or analysis.estimate.perfect):
         shocks = analysis.shocks

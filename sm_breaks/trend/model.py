@@ -286,6 +286,7 @@ class BrokenTrend(BreakModel):
         ic: str = "bic",
         alpha: float = 0.05,
         overrule: bool = True,
+        date_set: bool = True,
         pvalue: str = _Default("table"),
         n_sim: int | None = None,
         rng: Any = None,
@@ -319,6 +320,9 @@ class BrokenTrend(BreakModel):
         overrule : bool
             Whether an overwhelming second break overrules a first test that does not
             reject. False gives Kejriwal and Perron's count as published.
+        date_set : bool
+            Whether summaries and plots show our confidence set for each date. False
+            gives the dates alone, as Harvey and Leybourne do; `conf_set` still works.
         pvalue : {"table", "asymptotic", "bootstrap"}
             For the published tests. "table" is for this sample size, and simulates
             where no table covers the case. "bootstrap" gives random signs to the
@@ -353,6 +357,7 @@ class BrokenTrend(BreakModel):
             ic=_checks.choice("ic", ic, ("bic", "aic")),
             alpha=_checks.level(alpha),
             overrule=_checks.flag("overrule", overrule),
+            date_set=_checks.flag("date_set", date_set),
             pvalue=str(_checks.choice("pvalue", pvalue, _PVALUES)),
             simulation=Simulation.read(n_sim, rng, n_jobs),
         )

@@ -21,3 +21,4 @@ class TrendOptions:
     noise: str = "classical"
     outliers: str | list[int] | None = None
     overrule: bool = True
+    date_set: bool = True

@@ -100,7 +100,7 @@ def _method_notes(analysis: TrendAnalysis, alpha: float) -> list[str]:
         )
     if not analysis.estimate.exact:
         notes.append("The dates come from a refined search, not an exhaustive one.")
-    if count and not analysis.shown_sets(alpha):
+    if count and analysis.options.date_set and not analysis.shown_sets(alpha):
         notes.append(
             "The confidence sets would take too long for this sample; raise "
             f"{_checks.WORK_SETTING} to get them."
@@ -118,12 +118,13 @@ def _method_notes(analysis: TrendAnalysis, alpha: float) -> list[str]:
 
 def _effects_table(analysis: TrendAnalysis, alpha: float) -> Table:
     effects, rows = analysis.effects, []
-    for label, total in (
-        ("Average", effects.average(alpha)),
-        ("Cumulative", effects.cumulative(alpha)),
+    for label, units, total in (
+        ("Average", "logs", effects.average(alpha)),
+        ("Cumulative", "levels", effects.cumulative(alpha)),
     ):
+        name = label if total.percent is None else f"{label}, in {units}"
         rows.append(
-            [label, *map(tables.number, (total.estimate, total.lower, total.upper))]
+            [name, *map(tables.number, (total.estimate, total.lower, total.upper))]
         )
         if total.percent is not None:
             rows.append(

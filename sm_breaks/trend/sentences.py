@@ -55,6 +55,8 @@ def _changes(analysis: TrendAnalysis, alpha: float) -> str:
     if analysis.is_kink and analysis.kinds["date"]["slope"] != analysis.break_dates[0]:
         date = label_text(analysis.kinds["date"]["slope"])
         return f"{text}; a change of slope alone, after {date}, fits best"
+    if len(terms) > 1 and not analysis.changed_terms(alpha):
+        return f"{text}, though neither change is clear by itself"
     unclear = [term for term in terms if term not in clear]
     return f"{text}, with no clear change in {unclear[0]}" if unclear else text
 

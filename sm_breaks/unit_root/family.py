@@ -1,7 +1,14 @@
 """The registry record of the unit-root and stationarity tests."""
 
 from sm_breaks._registry import Command, Family, ModelRecord
-from sm_breaks._registry.flags import COUNT, SIMULATION, Option, break_options, one_of
+from sm_breaks._registry.flags import (
+    COUNT,
+    SIMULATION,
+    STARTS,
+    Option,
+    break_options,
+    one_of,
+)
 
 _RULES = ("t", "maic", "bic", "aic", "hqic")
 _GDP = "--example macrodata --column realgdp --log"
@@ -20,6 +27,7 @@ def _record(
     options = [
         Option("--kind", "model", f"what breaks ({kinds[0]})", **one_of(*kinds)),
         *(option for option in breaks if option.keyword != "max_breaks"),
+        STARTS,
         Option("--gap", "model", "the fewest rows between breaks (as --trim)", **COUNT),
         Option("--lags", "model", "a fixed number of lags", **COUNT),
         Option("--max-lags", "model", "the most lags to try", **COUNT),

@@ -23,6 +23,12 @@ _VARIANCE = [
         **one_of("absolute", "icss", "kappa1", "kappa2"),
     ),
     Option("--cov-type", "fit", "for UDmax, such as HAC (nonrobust)", metavar="NAME"),
+    Option(
+        "--set-method",
+        "set.method",
+        "also report the dates' confidence sets by this method",
+        **one_of("likelihood_ratio", "bai"),
+    ),
     *SIMULATION,
 ]
 

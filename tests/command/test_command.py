@@ -60,12 +60,20 @@ CASES = {
             method="levels"
         )
     ),
+    "trend data.csv -c y --n-breaks sequential --no-overrule --no-date-set": lambda f: (
+        sm_breaks.BrokenTrend(f.y, n_breaks="sequential").fit(
+            overrule=False, date_set=False
+        )
+    ),
     "trend data.csv -c y --break-dates 2005-05-15,1995Q1": lambda f: (
         sm_breaks.BrokenTrend(f.y, break_dates=["2005-05-15", "1995Q1"]).fit()
     ),
     "trend data.csv -c y --log --from 1995 --to 2015": lambda f: sm_breaks.BrokenTrend(
         np.log(f.y["1995":"2015"]).rename("log(y)")
     ).fit(),
+    "mdf-gls data.csv -c y --starts 2005Q3 --n-sim 99": lambda f: sm_breaks.MDFGLS(
+        f.y, starts=["2005Q3"]
+    ).fit(n_sim=99),
     "regression data.csv -c y": lambda f: sm_breaks.BaiPerron(f.y).fit(),
     "regression data.csv --exog x --fixed z --breakpoints 62 --hac-lags 2": lambda f: (
         sm_breaks.BaiPerron(
@@ -318,3 +326,14 @@ def test_the_examples_in_the_help_and_the_manual_run(run, name):
     assert lines
     for line in dict.fromkeys(lines):
         assert run(line).out or "-o" in line
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "variance --example macrodata -c infl --lags 4 --n-breaks 1",
+        "panel --example grunfeld --formula 'invest ~ value' --n-breaks 1",
+    ],
+)
+def test_the_published_interval_has_a_flag(run, line):
+    assert "Dates by the method bai" in run(f"{line} --set-method bai").out

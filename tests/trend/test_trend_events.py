@@ -69,7 +69,7 @@ def test_effects_in_logs_are_told_in_per_cent():
     shift, rows = results.params["level_1"], results.summary().as_csv()
     assert f"{100 * np.expm1(shift):.1f}%" in rows.split("Cumulative, in per cent")[1]
     lost = frame["y"].iloc[97:].sum() * (1 - np.exp(-shift))
-    assert float(rows.split("Cumulative,")[1].split(",")[0]) == pytest.approx(
+    assert float(rows.split("in levels")[1].split(",")[1]) == pytest.approx(
         lost, rel=1e-3
     )
 

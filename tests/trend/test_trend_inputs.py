@@ -246,3 +246,6 @@ def test_a_staircase_that_hides_from_the_first_test_is_not_denied():
     with pytest.warns(BreakWarning, match="overrules"):
         results = BrokenTrend(stairs, kind="level", n_breaks="sequential").fit()
     assert results.breakpoints.tolist() == [40, 80]
+    with pytest.warns(BreakWarning, match="possible, not shown"):
+        published = results.specification.fit(overrule=False)
+    assert published.n_breaks == 0

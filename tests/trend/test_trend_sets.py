@@ -62,3 +62,15 @@ def test_the_set_covers_the_true_date(root, level, slope):
     sets = [BrokenTrend(trend + u).fit().conf_set()[0] for u in noise]
     assert np.mean([75 in dates.breakpoints for dates in sets]) >= 0.92
     assert np.mean([len(dates) for dates in sets]) <= (30 if root else 10)
+
+
+def test_the_published_procedure_reports_the_date_alone():
+    y = np.random.default_rng(0).normal(size=150) + 4 * (T > 70)
+    ours = BrokenTrend(y).fit(noise="classical")
+    alone = BrokenTrend(y).fit(noise="classical", date_set=False)
+    assert "confidence set" in str(ours.summary())
+    assert "confidence set" not in str(alone.summary())
+    assert "confidence set" not in alone.summary().as_latex(style="paper")
+    assert not alone.to_dict()["conf_set"]
+    assert alone.conclusion == ours.conclusion
+    assert list(alone.conf_set()[0]) == list(ours.conf_set()[0])
