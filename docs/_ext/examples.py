@@ -2,7 +2,7 @@
 
 The ``python`` blocks of a Markdown page or notebook run in order, in one namespace and
 in an empty folder. Under each go its warnings, what it prints, its last expression and
-its figures. A ``py`` block is shown and not run. An example that raises fails the build.
+its figures. A ``py`` block is shown and not run. A failing example fails the build.
 """
 
 import ast

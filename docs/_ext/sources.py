@@ -25,7 +25,9 @@ def with_each_include(text: str, folder: Path) -> str:
     def expand(match: re.Match[str]) -> str:
         pattern, options = match.groups()
         paths = [path.relative_to(folder) for path in sorted(folder.glob(pattern))]
-        return "\n".join(f"```{{include}} {p.as_posix()}\n{options}```\n" for p in paths)
+        return "\n".join(
+            f"```{{include}} {p.as_posix()}\n{options}```\n" for p in paths
+        )
 
     return _WILDCARD.sub(expand, text)
 
