@@ -8,6 +8,7 @@ from functools import cache
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 
@@ -155,3 +156,24 @@ def test_the_tables_compile(tmp_path):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stdout[-1500:]
+
+
+def test_added_seasons_and_spikes_are_counted_and_not_listed():
+    months = pd.period_range("2000-01", periods=120, freq="M")
+    y = np.random.default_rng(0).normal(size=120) + 5 * (months.month == 12)
+    y = pd.Series(y, months)
+    fits = [
+        sm_breaks.BrokenTrend(y).fit(outliers=["2004-05"]),
+        BaiPerron(y, seasons=12, n_breaks=0).fit(),
+    ]
+    text = side_by_side(fits).as_text()
+    assert re.search(r"Seasonal terms +11 +11\n", text)
+    assert re.search(r"Outlier dummies +1\n", text)
+    assert not re.search(r"[Ss]eason.2|Outlier 1|regime 1", text)
+
+
+def test_a_table_of_variance_breaks_gives_each_regime_its_volatility():
+    y = np.random.default_rng(0).normal(size=200) * np.repeat([1, 3], 100)
+    results = sm_breaks.VarianceBreaks(y).fit()
+    latex = results.summary().as_latex(style="paper")
+    assert f"{results.regimes['std'][2]:.3f}" in latex.split("regime 2")[1]

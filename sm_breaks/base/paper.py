@@ -1,5 +1,6 @@
 """Results as the columns of a table for a paper."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -11,12 +12,18 @@ from sm_breaks import _checks
 from sm_breaks.data.dateset import DateSet
 from sm_breaks.report import wording
 from sm_breaks.report.paper import Column, Estimate, PaperTable
+from sm_breaks.report.tables import number
 
 if TYPE_CHECKING:
     from sm_breaks.base.results import Findings
 
 # The entries of `to_dict` that a reader needs, where a model has them.
 _FACTS = {"alarm": "Alarm", "rank": "Cointegrating rank", "lags": "Lags"}
+# The terms that a setting adds can be dozens, so a paper only counts them.
+_COUNTED = {
+    "seasons": ("Seasonal terms", re.compile(r"season_\w*\d")),
+    "outliers": ("Outlier dummies", re.compile(r"outlier_\d+")),
+}
 
 
 def _estimates(results: Results, by_regime: Sequence[str] = ()) -> list[Estimate]:
@@ -28,19 +35,39 @@ def _estimates(results: Results, by_regime: Sequence[str] = ()) -> list[Estimate
     ]
 
 
+def _without_added_terms(
+    estimates: list[Estimate], found: Mapping[str, Any]
+) -> tuple[list[Estimate], dict[str, str]]:
+    """The estimates to show, and a count of the others under each row label."""
+    counts = {}
+    for key, (label, pattern) in _COUNTED.items():
+        kept = [e for e in estimates if not pattern.fullmatch(e.name)]
+        if len(kept) < len(estimates) and found.get(key, found["settings"].get(key)):
+            counts[label], estimates = str(len(estimates) - len(kept)), kept
+    return estimates, counts
+
+
 def own_column(results: "Findings", title: str, sets: Sequence[DateSet]) -> Column:
     """From the public face of a result, so that it works without the data too."""
     found, estimates, notes = results.to_dict(), [], []
+    regimes = found.get("regimes") or [{}]
     if hasattr(results, "cov_kwds"):
-        regimes = found.get("regimes") or [{}]
         estimates = _estimates(results, list(regimes[0]))
         notes.append(wording.without_code(results.cov_kwds["description"]))
         if found["n_breaks"]:
             notes.append("Standard errors take the dates as known.")
+        else:
+            estimates = [
+                replace(e, label=e.label.removesuffix(", regime 1")) for e in estimates
+            ]
+    estimates, facts = _without_added_terms(estimates, found)
+    if not estimates and "std" in regimes[0]:
+        for i, regime in enumerate(regimes, 1):
+            facts[f"Standard deviation, regime {i}"] = number(regime["std"], 3)
     sets_are_given = any(dates.method == "known" for dates in sets)
     if sets_are_given or found["settings"].get("breakpoints"):
         sets, notes = (), [*notes, "The dates were set in advance."]
-    facts = {
+    facts |= {
         label: str(found[key])
         for key, label in _FACTS.items()
         if isinstance(found.get(key), int | str)

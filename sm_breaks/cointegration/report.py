@@ -140,8 +140,9 @@ def _mdf_gls_note(analysis: UnitRootAnalysis) -> str:
     fit = analysis.mdf_gls
     breaks = "level and slope" if fit.model.kind == "both" else "slope"
     allowing = f"lets the {breaks} break, " if fit.n_breaks else ""
+    lags = "1 lag" if fit.lags == 1 else f"{fit.lags} lags"
     return (
-        f"The GLS test {allowing}has {fit.lags} lag(s) and rejects below its critical "
+        f"MDF-GLS {allowing}has {lags} and rejects below its critical "
         f"values, which are from the {fit.break_test.source}."
     )
 

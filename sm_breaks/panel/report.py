@@ -75,7 +75,8 @@ def _finding(analysis: PanelAnalysis, alpha: float) -> str:
     steps = (analysis.test(analysis.step_name(k)) for k in range(count))
     supported = next((k for k, step in enumerate(steps) if step.pvalue > alpha), count)
     if supported == count:
-        return f"The {what} broke {count} times, after {dates} (first test: {pvalue})"
+        times = tables.times(count)
+        return f"The {what} broke {times}, after {dates} (first test: {pvalue})"
     return (
         f"The {what} broke ({pvalue}); {level} the tests support only {supported} of "
         f"the {count} breaks fitted, which follow {dates}"

@@ -1,6 +1,7 @@
 """Tables of text, rendered as plain text, HTML, LaTeX and CSV."""
 
 import io
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from csv import writer
@@ -60,7 +61,10 @@ def _fitted_widths(table: Table, total: int) -> list[int]:
 
 
 def _wrap(text: str, width: int = WIDTH, indent: str = "") -> list[str]:
-    return textwrap.wrap(text, width, subsequent_indent=indent, break_on_hyphens=False)
+    # textwrap does not break at a no-break space, so "p = 0.03" stays on one line.
+    text = re.sub(r"\bp ([=<>]) ", "p\xa0\\1\xa0", text)
+    lines = textwrap.wrap(text, width, subsequent_indent=indent, break_on_hyphens=False)
+    return [re.sub("p\xa0([=<>])\xa0", r"p \1 ", line) for line in lines]
 
 
 def _text_rows(table: Table) -> list[str]:

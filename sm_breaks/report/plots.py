@@ -10,6 +10,7 @@ from pandas.api.types import is_numeric_dtype
 from sm_breaks.data.dateset import DateSet
 from sm_breaks.data.index import time_axis
 from sm_breaks.report.escape import figure_text
+from sm_breaks.report.wording import name_of_series
 
 DATA, FIT, SET, GUIDE = "#4d4d4d", "#0b62a4", "#f0a030", "#b2182b"
 
@@ -62,7 +63,7 @@ def positions(index: pd.Index) -> np.ndarray:
 
 def draw_series(ax: Any, x: np.ndarray, values: np.ndarray, name: str) -> None:
     ax.plot(x, values, color=DATA, linewidth=0.9, label="Data")
-    ax.set_ylabel(figure_text(name))
+    ax.set_ylabel(figure_text(name_of_series(name)))
 
 
 def draw_fit(

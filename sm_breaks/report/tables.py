@@ -36,6 +36,11 @@ def rounded(value: float) -> str:
     return f"{float(f'{value:.3g}'):g}"
 
 
+def times(count: int) -> str:
+    """'twice' or '3 times'."""
+    return "twice" if count == 2 else f"{count} times"
+
+
 def listed(items: Sequence[str]) -> str:
     """'a, b and c'."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

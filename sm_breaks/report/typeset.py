@@ -12,6 +12,7 @@ from sm_breaks.report.escape import latex_text, one_line
 from sm_breaks.report.formats import Table
 
 # Points on each side of a cell, by the number of results: room for the notes beneath.
+_NO_WRAP = "white-space:nowrap"
 _GUTTERS = {1: 27, 2: 16, 3: 10}
 
 
@@ -153,11 +154,10 @@ def html(layout: Layout) -> str:
         lines.append(f'<{group} style="border-top:{rule}px solid">')
         for row in block:
             cells = "".join(
-                f'<{tag} style="{style}center;white-space:nowrap">'
-                f"{_html_cell(*cell)}</{tag}>"
+                f'<{tag} style="{style}center;{_NO_WRAP}">{_html_cell(*cell)}</{tag}>'
                 for cell in layout.padded(row)
             )
-            label = f'<th style="{style}left">{escape(row.label)}</th>'
+            label = f'<th style="{style}left;{_NO_WRAP}">{escape(row.label)}</th>'
             lines.append(f"<tr>{label}{cells}</tr>")
         lines.append(f"</{group}>")
     notes = "<br>".join(map(escape, layout.notes))

@@ -5,7 +5,7 @@ import numpy as np
 from sm_breaks.data.index import label_text
 from sm_breaks.data.seasons import periods_per_year
 from sm_breaks.numerics.terms import TERMS
-from sm_breaks.report.tables import listed, percent, rounded
+from sm_breaks.report.tables import listed, percent, rounded, times
 from sm_breaks.simulation.hypothesis import pvalue_phrase
 from sm_breaks.trend.analysis import TrendAnalysis
 from sm_breaks.trend.effects import log_base
@@ -126,7 +126,7 @@ def _breaks(analysis: TrendAnalysis, alpha: float) -> str:
     )
     if supported == count:
         return (
-            f"The trend broke {count} times, after {dates} (first test: "
+            f"The trend broke {times(count)}, after {dates} (first test: "
             f"{pvalue}){unless}"
         )
     return (

@@ -178,7 +178,7 @@ def quick_reversion(root: float, lags: int) -> list[Caution]:
         return []
     text = (
         f"The residuals return to the trend quickly (AR(1) root {root:.2f}), and the "
-        f"{lags} lag(s) may be hiding it. The series is either stationary or a small "
+        f"lags ({lags}) may be hiding it. The series is either stationary or a small "
         "random walk in much noise. Compare BreakKPSS."
     )
     return [Caution("quick_reversion", text)]

@@ -69,7 +69,7 @@ def _break(analysis: VarianceAnalysis, alpha: float) -> str:
                     f"The variance broke ({pvalue}); the tests support only {k} of the "
                     f"{count} breaks fitted, which follow {_dates(analysis)}"
                 )
-    times = f"{count} times, after {_dates(analysis)}"
+    times = f"{tables.times(count)}, after {_dates(analysis)}"
     return f"The variance broke {times} (first test: {pvalue})"
 
 
