@@ -13,7 +13,6 @@ extensions = [
     "myst_parser",
     "numpydoc",
     "sphinx.ext.autodoc",
-    "sphinx.ext.mathjax",
     "examples",
     "sources",
 ]
@@ -21,7 +20,7 @@ extensions = [
 exclude_patterns = ["results/speed_*", "**/.ipynb_checkpoints"]
 # The studies' pages start at a second-level heading.
 suppress_warnings = ["myst.header"]
-myst_enable_extensions = ["deflist", "dollarmath"]
+myst_enable_extensions = ["deflist"]
 myst_heading_anchors = 3
 smartquotes_action = "qe"  # two hyphens start a flag
 default_role = "py:obj"
