@@ -54,10 +54,10 @@ def _lags_setting(cov_type: str | None, cov_kwds: Any, periods: int) -> int:
 class PanelBreaks(BreakModel):
     """A panel regression whose coefficients break at dates common to all units.
 
-    .. math::
+    ::
 
-        y_{it} = z_{it}' \\delta_j + x_{it}' \\beta + a_i + f_t' g_i + u_{it},
-        \\qquad b_{j-1} < t \\le b_j
+        y[i,t] = z[i,t]'delta_j + x[i,t]'beta + a_i + f[t]'g_i + u[i,t],
+        b_(j-1) < t <= b_j
 
     The averages of the regressors over units stand in for the common factors f. With
     no breaking regressor, as in ``"y ~ 1"``, each unit's own mean breaks. The panel

@@ -37,9 +37,9 @@ def _known_breaks(
 class BaiPerron(BreakModel):
     """A linear regression whose coefficients may break several times.
 
-    .. math::
+    ::
 
-        y_t = x_t' \\delta_j + z_t' \\beta + u_t, \\qquad b_{j-1} < t \\le b_j
+        y[t] = x[t]'delta_j + z[t]'beta + u[t],    b_(j-1) < t <= b_j
 
     The dates minimise the sum of squared residuals. The errors must be stationary:
     for a series that may have a unit root, use `BrokenTrend`.

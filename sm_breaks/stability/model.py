@@ -23,9 +23,9 @@ _USUAL_BANDWIDTH = 0.15
 class StabilityTests(BreakModel):
     """Tests that a regression's coefficients are the same throughout the sample.
 
-    .. math::
+    ::
 
-        y_t = x_t' \\beta_t + u_t, \\qquad H_0: \\beta_t = \\beta
+        y[t] = x[t]'beta[t] + u[t],    with beta[t] constant under the null
 
     They assume no pattern of change: one break, several, or a slow drift. To count
     and date breaks, use `BaiPerron`.

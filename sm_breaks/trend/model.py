@@ -112,10 +112,10 @@ def _room_for_breaks(sample: Sample, kind: str, trim: int | float) -> tuple[int,
 class BrokenTrend(BreakModel):
     """A linear trend that may break, in noise that may have a unit root.
 
-    .. math::
+    ::
 
-        y_t = a + c t + \\sum_i [\\ell_i 1(t > b_i) + s_i (t - b_i)_+]
-              + x_t' \\beta + u_t
+        y[t] = a + c t + sum_i (l_i 1(t > b_i) + s_i max(t - b_i, 0))
+               + x[t]'beta + u[t]
 
     Parameters
     ----------

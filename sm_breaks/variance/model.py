@@ -27,10 +27,9 @@ _FEWEST_RESIDUALS, _SHORTEST_REGIME = 20, 3
 class VarianceBreaks(BreakModel):
     """Breaks in the variance of a series, or of a regression's errors.
 
-    .. math::
+    ::
 
-        y_t = c + x_t' \\beta + \\sum_{k=1}^p \\phi_k y_{t-k} + \\sigma_j u_t,
-        \\qquad b_{j-1} < t \\le b_j
+        y[t] = c + x[t]'beta + sum_k phi_k y[t-k] + sigma_j u[t],    b_(j-1) < t <= b_j
 
     The mean is fitted by OLS, and does not break. Pass growth rates or returns, not
     trending levels.
