@@ -41,7 +41,7 @@ def wandering_share(models: NoiseModels, log_evidence: np.ndarray) -> float:
 
 def _shocks(regression: Regression, model: NoiseModels) -> np.ndarray:
     fits = Fits(regression, model)
-    return fits.shocks[regression.observed] * fits.size[0]
+    return fits.shocks[regression.moving] * fits.size[0]
 
 
 def _weighted(
@@ -51,18 +51,19 @@ def _weighted(
 
     Its jump is put back among them, since with no break it would be a shock.
     """
-    observed = regression.observed
+    moving = regression.moving
     shocks = _shocks(regression.with_breaks([date], kind), model)
     shocks -= median(shocks)
-    if kind != "slope" and observed[date:].any():
-        row = int(observed[:date].sum())
+    if kind != "slope" and moving[date:].any():
+        row = int(moving[:date].sum())
         joined = (
             regression.with_breaks([date], "slope") if kind == "both" else regression
         )
         shocks[row] = _shocks(joined, model)[row]
     distribution = fit_shocks(shocks)
-    variances = regression.variances * on_grid(distribution.variances(shocks), observed)
-    return replace(regression, variances=variances), distribution
+    variances = on_grid(distribution.variances(shocks), moving)
+    variances[regression.idle] = 1  # the median: it could have moved as other rows did
+    return replace(regression, variances=regression.variances * variances), distribution
 
 
 def _with_and_without(

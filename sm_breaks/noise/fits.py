@@ -46,21 +46,28 @@ class Regression:
 
     ``stable`` has a row for each regressor, the constant and the trend first. Where
     ``observed`` is false the values are ignored. ``variances`` are those of the shocks,
-    up to a factor.
+    up to a factor. An ``idle`` row has no shock, and so is no degree of freedom.
     """
 
     series: np.ndarray
     stable: np.ndarray
     observed: np.ndarray
     variances: np.ndarray
+    idle: np.ndarray
 
     @classmethod
     def even(cls, series: np.ndarray, stable: np.ndarray) -> "Regression":
-        return cls(series, stable, np.ones(len(series), bool), np.ones(len(series)))
+        every = np.ones(len(series), bool)
+        return cls(series, stable, every, np.ones(len(series)), ~every)
 
     @property
     def length(self) -> int:
         return len(self.series)
+
+    @property
+    def moving(self) -> np.ndarray:
+        """The rows that show a shock."""
+        return self.observed & ~self.idle
 
     def plus(self, columns: np.ndarray) -> "Regression":
         return replace(self, stable=np.vstack([self.stable, columns]))
@@ -92,7 +99,8 @@ class Regression:
 
     @cached_property
     def df_resid(self) -> int:
-        return int(self.observed.sum()) + 1 - len(self.columns)
+        n_rows = max(self.moving.sum(), min(self.observed.sum(), len(self.columns) + 3))
+        return int(n_rows) + 1 - len(self.columns)
 
 
 class Fits:

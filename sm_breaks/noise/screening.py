@@ -10,6 +10,7 @@ from sm_breaks.noise import seasons
 from sm_breaks.noise.evidence import likeliest_break
 from sm_breaks.noise.fits import Fits, Regression
 from sm_breaks.noise.models import model_grid
+from sm_breaks.noise.shocks import idle_rows
 from sm_breaks.noise.spikes import find_spikes
 from sm_breaks.numerics.exact import is_exact
 from sm_breaks.numerics.terms import stable_rows
@@ -47,14 +48,15 @@ def spread(sample: Sample, columns: np.ndarray) -> np.ndarray:
 def trend_regression(sample: Sample) -> Regression:
     """The series on a constant, a trend and its regressors, in real time."""
     at = places(sample)
-    series, present = spread(sample, np.column_stack([sample.endog, np.ones(len(at))]))
+    by_row = sample.endog, np.ones(len(at)), idle_rows(sample.endog)
+    series, present, idle = spread(sample, np.column_stack(by_row))
     exog = spread(sample, sample.exog - sample.exog.mean(axis=0))
     variances = np.ones(len(series))
     if sample.weights is not None:
         relative = np.median(sample.weights) / sample.weights
         variances = np.interp(np.arange(len(series)), at, relative)
     stable = np.vstack([stable_rows(len(series)), exog])
-    return Regression(series, stable, present > 0, variances)
+    return Regression(series, stable, present > 0, variances, idle > 0)
 
 
 def seasonal_terms(

@@ -21,13 +21,16 @@ _LONE_SHOCK, _ROWS_PER_UNIT = 3.0, 20
 # A changing volatility is known only from the nearby rows, so shocks divided by it are
 # Student's at best. The narrowest average below is worth about this many squares.
 _THINNEST = 18.0
-# In typical shocks: where a size is capped, so that one jump is not a wild spell.
+# Sizes are capped, so that one jump is not a wild spell: at this many typical shocks,
+# or twice the top decile if that is more, so that a long spell keeps its size.
 _CAP = 6.0
 # As shares of the usual: the least volatility, which a pegged spell would get.
 _CALMEST = 0.05
 _SHORTEST_SPELL = 8
 # In squared typical sizes. Shocks that are mostly zero would drive it to nothing.
 _LEAST_VARIANCE = 0.01
+# A smaller share of idle rows overstates the evidence by too little to matter.
+_FEWEST_IDLE, _RARE_RUN = 0.1, 0.05
 
 
 @dataclass(frozen=True)
@@ -97,7 +100,8 @@ def _shifted(sizes: np.ndarray) -> np.ndarray:
 
 def _volatility_paths(shocks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The candidates as rows, the constant first, and the cost of each."""
-    count, sizes = len(shocks), np.minimum(np.abs(shocks) / typical_size(shocks), _CAP)
+    count, sizes = len(shocks), np.abs(shocks) / typical_size(shocks)
+    sizes = np.minimum(sizes, max(_CAP, 2 * np.sort(sizes)[9 * (count - 1) // 10]))
     paths, costs = [np.ones(count)], [0.0]
     if count >= 3 * _SHORTEST_SPELL:
         bandwidths = {max(count / share, 5) for share in (5, 10, 20, 100, count)}
@@ -131,6 +135,22 @@ def fit_shocks(shocks: np.ndarray) -> ShockDistribution:
     scale = typical_size(shocks) * paths[path] * np.sqrt(variance[tails, path, 0])
     is_normal = tails == len(_DEGREES) - 1
     return ShockDistribution(np.inf if is_normal else float(_DEGREES[tails]), scale)
+
+
+def idle_rows(series: np.ndarray) -> np.ndarray:
+    """Where it stands still, as under a peg or between the changes of a policy rate.
+
+    Such rows have no shock. Counts tie by chance, so a run of equal values must be too
+    long for the same values in random order.
+    """
+    tied = np.r_[False, np.diff(series) == 0]
+    if tied.mean() < _FEWEST_IDLE or np.sum(~tied) <= _SHORTEST_SPELL:
+        return np.zeros(len(series), bool)
+    _, value, counts = np.unique(series, return_inverse=True, return_counts=True)
+    run, nobs = np.cumsum(~tied), len(series)
+    expected_runs = nobs * (counts[value] / nobs) ** np.bincount(run)[run]
+    idle = tied & (expected_runs < _RARE_RUN)
+    return idle & (idle.mean() >= _FEWEST_IDLE)
 
 
 def on_grid(values: np.ndarray, observed: np.ndarray) -> np.ndarray:

@@ -113,9 +113,9 @@ def _best_shape(fits: Fits, row: int) -> tuple[_Shape, int] | None:
 
 
 def _sizes(fits: Fits) -> np.ndarray:
-    observed = fits.regression.observed
-    shocks = fits.shocks - median(fits.shocks[observed])
-    return np.where(observed, np.abs(shocks), 0) / typical_size(shocks[observed])
+    moving = fits.regression.moving
+    shocks = fits.shocks - median(fits.shocks[moving])
+    return np.where(moving, np.abs(shocks), 0) / typical_size(shocks[moving])
 
 
 def find_spikes(regression: Regression, models: NoiseModels) -> list[int]:
@@ -123,9 +123,10 @@ def find_spikes(regression: Regression, models: NoiseModels) -> list[int]:
     fits, observed = Fits(regression, models), regression.observed
     if _sizes(fits).max() < _LARGE:
         return []
-    shocks = fits.shocks[observed]
+    shocks = fits.shocks[regression.moving]
     scale = fit_shocks(shocks - median(shocks)).scale
-    variances = regression.variances * on_grid(scale / scale.mean(), observed) ** 2
+    scale = on_grid(scale / scale.mean(), regression.moving)
+    variances = regression.variances * scale**2
     regression = replace(regression, variances=variances)
     # Spikes make any noise look less persistent, so the random walk always competes.
     is_plain = (models.phi == 0) & (models.theta == 0)

@@ -228,7 +228,7 @@ class TrendAnalysis(
 
     def _averaged_errors(self, found: list[int]) -> AveragedErrors:
         diagnosis = self.robust.given(found, self.kind)
-        scale = on_grid(diagnosis.shocks.scale, diagnosis.regression.observed)
+        scale = on_grid(diagnosis.shocks.scale, diagnosis.regression.moving)
         return AveragedErrors(
             self.robust.fits(found, self.kind),
             places(self.sample),

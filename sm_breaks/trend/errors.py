@@ -121,9 +121,8 @@ class AveragedErrors:
         inverse = np.linalg.inv(design.transpose(0, 2, 1) @ design)
         gaps = inverse @ (design.transpose(0, 2, 1) @ residuals)
         variances = np.sum((residuals - design @ gaps) ** 2, axis=1, keepdims=True)
-        variances = np.maximum(
-            variances / max(fit.df_resid, 1), least_variance(fit.model.endog)
-        )
+        df = max(fit.df_resid - self.fits.regression.idle.sum(), 1)
+        variances = np.maximum(variances / df, least_variance(fit.model.endog))
         squares = variances * inverse + gaps @ gaps.transpose(0, 2, 1)
         squares /= norms * norms.transpose(0, 2, 1)
         covariance = np.zeros((len(fit.params),) * 2)

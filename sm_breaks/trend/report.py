@@ -41,7 +41,7 @@ def _dynamics(analysis: TrendAnalysis) -> str:
 def _noise_note(analysis: TrendAnalysis) -> str:
     """One line on what the noise is like, and on which test that makes the headline."""
     dynamics, screening = _dynamics(analysis), analysis.screening
-    shocks, traits = analysis.shocks, []
+    shocks, n_idle, traits = analysis.shocks, analysis.robust.n_idle, []
     if dynamics == "unit root":
         dynamics = "a random walk"
     elif dynamics.startswith("stationary"):
@@ -49,6 +49,7 @@ def _noise_note(analysis: TrendAnalysis) -> str:
     for present, trait in (
         (screening.periods, "seasons"),
         (screening.outliers, "spikes"),
+        (n_idle, f"no movement in {n_idle} periods"),
         (shocks.has_fat_tails, "fat tails"),
         (shocks.volatility_ratio > 1, "a changing variance"),
     ):
@@ -61,7 +62,7 @@ def _noise_note(analysis: TrendAnalysis) -> str:
         reason = "Exp-LR is the headline, since Exp-W cannot take gaps or weights."
     elif analysis.headline != "exp_lr":
         reason = "The published test is the headline."
-    elif screening.outliers or screening.drift or not shocks.is_gaussian:
+    elif screening.outliers or screening.drift or n_idle or not shocks.is_gaussian:
         reason = "That can mislead the published test, so Exp-LR is the headline."
     elif analysis.headline_test.pvalue <= USUAL_ALPHA:
         reason = "Exp-LR is the headline, since it suits this sample better."

@@ -75,9 +75,13 @@ class Robust:
         return self.diagnosis(breakpoints if len(breakpoints) > 1 else (), kind)
 
     def is_gaussian(self, diagnosis: Diagnosis) -> bool:
-        """Whether there is no spike, fat tail, or change in variance or season."""
-        is_plain = not self.screening.outliers and not self.screening.drift
-        return is_plain and diagnosis.shocks.is_gaussian
+        """Whether there is no spike, peg, fat tail, or change in variance or season."""
+        is_odd = self.screening.outliers or self.screening.drift or self.n_idle
+        return not is_odd and diagnosis.shocks.is_gaussian
+
+    @property
+    def n_idle(self) -> int:
+        return int(self.regression.idle.sum())
 
     def by_date(self, held: Sequence[int] = (), kind: str = "both") -> np.ndarray:
         """The log likelihood ratio of one more break, by (kind, breakpoint)."""
