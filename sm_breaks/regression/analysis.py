@@ -11,13 +11,20 @@ from statsmodels.regression.linear_model import RegressionModel
 
 from sm_breaks import _checks
 from sm_breaks._caution import Caution
-from sm_breaks.base.analysis import BreakRegressionAnalysis, kept
+from sm_breaks.base.analysis import USUAL_ALPHA, BreakRegressionAnalysis, kept
 from sm_breaks.base.search import count_breaks
 from sm_breaks.data.dateset import DateSet, date_set
 from sm_breaks.data.index import label_text
 from sm_breaks.numerics.coefficients import Coefficients
 from sm_breaks.numerics.partition import Partitions
-from sm_breaks.regression import budget, cautions, coefficients, inference, intervals
+from sm_breaks.regression import (
+    budget,
+    cautions,
+    coefficients,
+    inference,
+    intervals,
+    robust,
+)
 from sm_breaks.regression.covariance import Covariance, read_covariance
 from sm_breaks.regression.design import Design
 from sm_breaks.regression.noise import Autoregression, Checks
@@ -34,6 +41,9 @@ _PARTIAL_CHANGE_FACTOR = 10
 # Two more breaks can hide each other from the test of one more. Where BIC wants them,
 # "auto" passes over a step if the next one rejects at this share of the level.
 _NEXT_STEP_SHARE = 0.1
+# That of a root of 0.5, where the classical test with a lag rejects 8% to 10%.
+_PERSISTENT_LAGS = 3.0
+PERSISTENCE = "persistence"
 
 
 @dataclass(frozen=True)
@@ -167,12 +177,34 @@ class BaiPerronAnalysis(BreakRegressionAnalysis["BaiPerron", Options, Estimate])
         """Why "auto" set the classical tests aside; empty if it did not.
 
         The residuals are those at BIC's dates, whatever number of breaks is fitted.
+        Spurious breaks soak up serial correlation, so those with no break count too,
+        unless the robust test finds one.
         """
         if self.options.cov_type != "auto":
             return ""
         row = 1 if self.model.breakpoints else int(self.criteria["bic"].argmin())
         cuts = self.search.breakpoints[row]
-        return "" if self.fits_exactly(cuts) else self.checks_at(cuts).failure
+        if self.fits_exactly(cuts):
+            return ""
+        if failure := self.checks_at(cuts).failure:
+            return failure
+        if row and self._hides_correlation():
+            return "serial correlation"
+        is_persistent = robust.lag_inflation(self.data) > _PERSISTENT_LAGS
+        return PERSISTENCE if is_persistent and not self.model.breakpoints else ""
+
+    def _hides_correlation(self) -> bool:
+        """Whether an autoregression could stand in for the breaks."""
+        first = next(iter(self._robust_tests(robust.robust_walds).values()))
+        return self.checks_at([]).is_correlated and first().pvalue > USUAL_ALPHA
+
+    def _robust_tests(
+        self, walds: robust.Walds
+    ) -> dict[str, Callable[[], HypothesisTest]]:
+        if not self.model.breakpoints:
+            return self._search_tests.available_robust(walds)
+        given = self.data, self.search.breakpoints[1]
+        return {"robust_chow": partial(inference.robust_chow_test, *given)}
 
     @cached_property
     def _errors(self) -> Autoregression:
@@ -182,15 +214,13 @@ class BaiPerronAnalysis(BreakRegressionAnalysis["BaiPerron", Options, Estimate])
 
     @cached_property
     def _available_tests(self) -> dict[str, Callable[[], HypothesisTest]]:
-        if self.model.breakpoints:
-            given = self.data, self.search.breakpoints[1]
-            ours = {"robust_chow": partial(inference.robust_chow_test, *given)}
-            chow = {"chow": partial(inference.chow_test, *given, self._testing)}
-            return {**ours, **chow} if self.robust_because else {**chow}
-        tests = self._search_tests
-        return (tests.available_robust() if self.robust_because else {}) | (
-            tests.available()
-        )
+        is_white = self.robust_because == PERSISTENCE
+        walds = robust.persistent_walds if is_white else robust.robust_walds
+        ours = self._robust_tests(walds) if self.robust_because else {}
+        if not self.model.breakpoints:
+            return ours | self._search_tests.available()
+        given = self.data, self.search.breakpoints[1], self._testing
+        return {**ours, "chow": partial(inference.chow_test, *given)}
 
     def find_test_names(self) -> list[str]:
         return list(self._available_tests)

@@ -92,11 +92,11 @@ class Design:
     def data(self) -> Regression:
         """The regression for the kernels, each row times the root of its weight."""
         sample = self.sample
-        if sample.weights is None:
-            return Regression.of(sample.endog, sample.exog, sample.fixed)
-        roots = np.sqrt(sample.weights)
-        exog, fixed = (roots[:, None] * part for part in (sample.exog, sample.fixed))
-        return Regression.of(roots * sample.endog, exog, fixed)
+        endog, exog, fixed = sample.endog, sample.exog, sample.fixed
+        if sample.weights is not None:
+            roots = np.sqrt(sample.weights)
+            endog, exog, fixed = ((roots * part.T).T for part in (endog, exog, fixed))
+        return replace(Regression.of(endog, exog, fixed), lags=tuple(self.lags))
 
     def is_exact(self, residuals: np.ndarray) -> bool:
         """Whether these residuals of `data` are no more than rounding error."""

@@ -138,12 +138,14 @@ class SearchTests:
             },
         }
 
-    def available_robust(self) -> dict[str, Callable[[], HypothesisTest]]:
-        """The steps of the sequential rule, by the statistic of `robust`."""
+    def available_robust(
+        self, walds: robust.Walds
+    ) -> dict[str, Callable[[], HypothesisTest]]:
+        """The steps of the sequential rule, by a statistic of `robust`."""
         return {
-            f"{ROBUST}udmax": self._robust_udmax,
+            f"{ROBUST}udmax": partial(self._robust_udmax, walds),
             **{
-                ROBUST + next_name(k): partial(self._one_more, k, is_robust=True)
+                ROBUST + next_name(k): partial(self._one_more, k, walds)
                 for k in range(1, self.max_breaks)
                 if self._testable(k)
             },
@@ -212,16 +214,16 @@ class SearchTests:
         against = f"1 to {most} breaks" if most > 1 else breaks_phrase(1)
         return self._against_no_break(value, statistic, against)
 
-    def _robust_udmax(self) -> HypothesisTest:
-        walds = robust.robust_walds(self.data, self.partitions.breakpoints[1:])
-        value = float(np.max(walds / np.arange(1, self.max_breaks + 1)))
+    def _robust_udmax(self, walds: robust.Walds) -> HypothesisTest:
+        found = walds(self.data, self.partitions.breakpoints[1:])
+        value = float(np.max(found / np.arange(1, self.max_breaks + 1)))
         return self._against_any(value, Statistic("udmax", self.max_breaks))
 
-    def _one_break(self, regime: Regression, is_robust: bool) -> float:
-        if not is_robust:
+    def _one_break(self, regime: Regression, walds: robust.Walds | None) -> float:
+        if walds is None:
             return statistics.one_break_sup_f(regime, self.shortest, self.testing.cov)
         date = statistics.best_date(regime, self.shortest)[0]
-        return float(robust.robust_walds(regime, [[date]])[0])
+        return float(walds(regime, [[date]])[0])
 
     def _testable(self, count: int) -> list[tuple[int, int]]:
         """The regimes of the best ``count``-break partition that could be split."""
@@ -232,10 +234,12 @@ class SearchTests:
             (start, stop) for start, stop in pairwise(edges) if stop - start >= least
         ]
 
-    def _one_more(self, count: int, is_robust: bool = False) -> HypothesisTest:
+    def _one_more(
+        self, count: int, walds: robust.Walds | None = None
+    ) -> HypothesisTest:
         testing, h = self.testing, self.shortest
         regimes = [self.data.part(*edges) for edges in self._testable(count)]
-        value = max(self._one_break(part, is_robust) for part in regimes)
+        value = max(self._one_break(part, walds) for part in regimes)
         if testing.pvalue == "asymptotic":
             parts = [self.null(Statistic("sup_f"))] * (count + 1)
             source = parts[0].source

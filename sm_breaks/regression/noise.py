@@ -147,10 +147,14 @@ class Checks:
         )
 
     @property
+    def is_correlated(self) -> bool:
+        return self.positive < _POSITIVE_LEVEL or self.portmanteau < _PORTMANTEAU_LEVEL
+
+    @property
     def failure(self) -> str:
         """What the residuals show, in words; empty if they pass."""
         found = []
-        if self.positive < _POSITIVE_LEVEL or self.portmanteau < _PORTMANTEAU_LEVEL:
+        if self.is_correlated:
             found.append("serial correlation")
         if self.variance < _VARIANCE_LEVEL:
             found.append("changing variance")

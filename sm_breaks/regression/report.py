@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from sm_breaks.data.dateset import DateSet
-from sm_breaks.regression.analysis import BaiPerronAnalysis
+from sm_breaks.regression.analysis import PERSISTENCE, BaiPerronAnalysis
 from sm_breaks.regression.inference import ROBUST, breaks_phrase
 from sm_breaks.report import tables
 from sm_breaks.report.formats import Table
@@ -167,9 +167,14 @@ def _choice_note(analysis: BaiPerronAnalysis) -> str:
 def _method_notes(analysis: BaiPerronAnalysis, sets: Sequence[DateSet]) -> list[str]:
     notes, errors = [], analysis.coefficients.description.rstrip(".") + "."
     is_auto = analysis.options.cov_type == "auto"
-    if analysis.robust_because:
+    if analysis.robust_because == PERSISTENCE:
         notes.append(
-            f"The residuals show {analysis.robust_because}, so inference is robust: by "
+            "Persistent lags make the classical tests reject too often, so the robust "
+            "ones shrink them for the effective size of the sample."
+        )
+    elif analysis.robust_because:
+        notes.append(
+            f"The data show {analysis.robust_because}, so inference is robust: by "
             "GLS likelihood ratios that allow for autocorrelation and any variance."
         )
     elif is_auto:

@@ -9,23 +9,32 @@ estimates no variance from a single short regime.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from sm_breaks.numerics.linear import orthonormalise
 from sm_breaks.regression.noise import Autoregression
-from sm_breaks.regression.statistics import LEAST_SSR, Breaks, Regression
+from sm_breaks.regression.statistics import (
+    LEAST_SSR,
+    Breaks,
+    Regression,
+    classical_wald,
+)
 
 # The likelihood ratio is divided by 1 + this / sqrt(q n), for n effective observations.
 # Chosen from 0.6 to 1.2 so that UDmax rejects about 5% at T = 40 to 250, q = 1 and 3,
 # and roots from 0 to 0.8. A date that was not searched for needs only 1 + 2 / n.
 _SEARCH_SHRINKAGE, _KNOWN_SHRINKAGE = 0.9, 2.0
+# Likewise for an autoregression with roots from 0.5 to 0.97, at T = 60 to 300.
+_LAG_SHRINKAGE = 1.8
 _FEWEST_EFFECTIVE = 2.0
 # Of the Cochrane-Orcutt iteration; more change the ratio by little.
 _ROUNDS = 2
 _LEAST_SHARE = 1e-8
+
+Walds = Callable[[Regression, Sequence[Breaks]], np.ndarray]
 
 
 def _residuals(rows: np.ndarray, filtered: np.ndarray) -> np.ndarray:
@@ -93,6 +102,27 @@ def _common_order(residuals: list[np.ndarray], parameters: list[int]) -> int:
     return min(models)[1]
 
 
+def lag_inflation(data: Regression) -> float:
+    """By how much the persistence that lags of the series carry shortens the sample."""
+    return Autoregression.fit(data.lagged_series()).inflation if data.lags else 1.0
+
+
+def _effective(nobs: int, inflation: float) -> float:
+    return max(nobs / inflation, _FEWEST_EFFECTIVE)
+
+
+def persistent_walds(data: Regression, partitions: Sequence[Breaks]) -> np.ndarray:
+    """For white errors and persistent lags: the classical statistic, shrunk."""
+    effective = _effective(data.nobs, lag_inflation(data))
+    excess = (effective**-0.5 - data.nobs**-0.5) / math.sqrt(data.q)
+    stable = data.ssr([])
+    walds = [
+        classical_wald(stable, data.ssr(dates), data.df_resid(len(dates)), data.nobs)
+        for dates in partitions
+    ]
+    return np.array(walds) / (1 + _LAG_SHRINKAGE * max(excess, 0.0))
+
+
 def robust_walds(
     data: Regression, partitions: Sequence[Breaks], searched: bool = True
 ) -> np.ndarray:
@@ -103,7 +133,7 @@ def robust_walds(
     per_break = q + 2 if searched else q
     order = _common_order(residuals, [per_break * len(dates) for dates in models])
     stable = _Fit.of(data.rows, residuals[0], order)
-    effective = max(nobs / stable.errors.inflation, _FEWEST_EFFECTIVE)
+    effective = _effective(nobs, max(stable.errors.inflation, lag_inflation(data)))
     shrinkage = 1 + _KNOWN_SHRINKAGE / effective
     if searched:
         shrinkage = 1 + _SEARCH_SHRINKAGE / math.sqrt(q * effective)

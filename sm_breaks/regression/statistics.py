@@ -32,13 +32,15 @@ class Regression:
 
     ``rows`` has the ``q`` breaking regressors, the fixed ones and the response, each
     with a mean square near one. ``raw`` is the same with the regressors in their own
-    relative units. An SSR times ``unit`` squared is the user's.
+    relative units. An SSR times ``unit`` squared is the user's. ``lags`` says
+    which regressors are lags of the series.
     """
 
     rows: np.ndarray
     raw: np.ndarray
     q: int
     unit: float = 1.0
+    lags: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, endog: np.ndarray, exog: np.ndarray, fixed: np.ndarray) -> "Regression":
@@ -71,7 +73,7 @@ class Regression:
 
     def part(self, start: int, stop: int) -> "Regression":
         rows, raw = self.rows[:, start:stop].copy(), self.raw[:, start:stop].copy()
-        return Regression(rows, raw, self.q, self.unit)
+        return replace(self, rows=rows, raw=raw)
 
     def with_response(self, response: np.ndarray) -> "Regression":
         return replace(self, rows=np.vstack([self.rows[:-1], response]))
@@ -105,6 +107,11 @@ class Regression:
     def leverage(self) -> np.ndarray:
         """Of each observation, in the fit without breaks."""
         return np.sum(self._fit([])[:-1] ** 2, axis=0)
+
+    def lagged_series(self) -> np.ndarray:
+        """The first of ``lags``, net of the regressors that are not lags."""
+        others = np.delete(self.raw[:-1], self.lags, axis=0)
+        return _net_of(self.raw[[self.lags[0]]], others)[0]
 
     def residuals(self, breakpoints: Breaks) -> np.ndarray:
         return self._fit(breakpoints)[-1].copy()

@@ -53,7 +53,7 @@ def test_failed_checks_make_it_robust_and_say_why(errors, why, code):
         classical = BaiPerron(errors).fit(cov_type="nonrobust")
     assert (auto.headline, auto.cov_type, auto.n_breaks) == ("robust_udmax", "HAC", 0)
     assert auto.tests["udmax"] == classical.break_test
-    assert f"residuals show {why}" in words(auto)
+    assert f"data show {why}" in words(auto)
     assert code in codes(auto)
     assert code in codes(classical)
     assert ("VarianceBreaks" in words(auto)) == (code == "changing_variance")
@@ -212,3 +212,19 @@ def test_a_robust_covariance_outlives_summary_and_refit():
 def test_the_robust_f_statistic_tests_equal_means(cov_type):
     results = BaiPerron(NILE).fit(cov_type=cov_type, pvalue="asymptotic")
     assert results.fvalue == pytest.approx(results.f_test("const_1 = const_2").fvalue)
+
+
+@pytest.mark.parametrize(
+    ("nobs", "root", "lags", "shift"), [(50, 0.5, 0, 4.0), (130, 0.8, 1, 10.0)]
+)
+def test_persistence_does_not_pass_for_breaks(nobs, root, lags, shift):
+    shocks = np.random.default_rng(5).normal(size=(150, nobs + 50))
+    series = lfilter([1], [1, -root], shocks)[:, 50:]
+    step = shift * (np.arange(nobs) >= nobs // 2)
+
+    def rejected(rows):
+        fits = [BaiPerron(y, lags=lags).fit() for y in rows]
+        return np.mean([fit.break_test.pvalue <= 0.05 for fit in fits])
+
+    assert rejected(series) <= 0.08
+    assert rejected(series[:30] + step) >= 0.6
