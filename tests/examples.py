@@ -12,10 +12,12 @@ import numpy as np
 import pandas as pd
 
 import sm_breaks
+from sm_breaks import _registry
 from sm_breaks.base.saved import FORMAT_VERSION
 
 SAVED = Path(__file__).parent / "saved"
-MODELS = [
+MODELS = list(_registry.models())
+MODELS_OF_VERSION_1 = [
     "BrokenTrend",
     "BaiPerron",
     "BreakUnitRoot",
@@ -33,8 +35,15 @@ def example_data(name="y", breakpoint=62):
     return data
 
 
+def example_panel(series):
+    """Twelve units, each with every twelfth value of ``series``."""
+    index = pd.MultiIndex.from_product([range(2001, 2011), list("abcdefghijkl")])
+    return series.set_axis(index.swaplevel()).sort_index()
+
+
 def fit(model, name="y"):
     data = example_data(name, 114 if model == "EndOfSampleShift" else 62)
+    walk = data["x"].cumsum()
     build = {
         "BrokenTrend": lambda m: m.from_formula("y ~ np.abs(x)", data),
         "BaiPerron": lambda m: m.from_formula("y ~ 1", data, fixed="x"),
@@ -42,6 +51,9 @@ def fit(model, name="y"):
         "BreakCointegration": lambda m: m(data.cumsum(), lags=1),
         "EndOfSampleShift": lambda m: m(data[name], window=10),
         "GumbelGLS": lambda m: m(data[name][:40], tail="max"),
+        "GregoryHansen": lambda m: m((data[name] + walk).rename(name), walk),
+        "VarianceBreaks": lambda m: m((data[name] * data["x"]).rename(name), lags=1),
+        "PanelBreaks": lambda m: m(example_panel(data[name])),
     }
     if name != "y":  # the awkward name goes on a regressor too
         regressor = data[["x"]].set_axis([f"{name} 2"], axis=1)
@@ -49,7 +61,10 @@ def fit(model, name="y"):
         build["BaiPerron"] = lambda m: m(data[name], regressor.assign(const=1.0))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", sm_breaks.BreakWarning)
-        return build[model](getattr(sm_breaks, model)).fit()
+        example = _registry.models()[model].example
+        make = build.get(model, lambda m: example(m, data))
+        results = make(getattr(sm_breaks, model)).fit()
+        return results.update(data[name][50:]) if model == "Monitor" else results
 
 
 if __name__ == "__main__":

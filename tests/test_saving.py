@@ -13,7 +13,7 @@ import pytest
 import sm_breaks
 from sm_breaks.base.saved import FORMAT_VERSION
 from sm_breaks.data.plain import from_plain, to_plain
-from tests.examples import MODELS, SAVED, fit
+from tests.examples import MODELS, MODELS_OF_VERSION_1, SAVED, fit
 
 pytestmark = pytest.mark.filterwarnings("ignore::sm_breaks.BreakWarning")
 
@@ -32,14 +32,20 @@ def assert_holds(found, saved):
 
 
 @pytest.mark.parametrize("suffix", [".pickle", ".dataless.pickle"])
-@pytest.mark.parametrize("version", [1])
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(
+    ("model", "version"),
+    [(model, 1) for model in MODELS_OF_VERSION_1] + [(model, 2) for model in MODELS],
+)
 def test_kept_files_open_whole(model, version, suffix):
     results = sm_breaks.load(SAVED / f"{model}_v{version}{suffix}")
     saved = json.loads((SAVED / f"{model}_v{version}.json").read_text())
-    del saved["notes"], saved["format_version"]  # wording and format may move on
+    for wording in ("notes", "conclusion", "format_version"):  # these may move on
+        saved.pop(wording, None)
+    for caution in saved.get("cautions", ()):
+        del caution["text"]
     assert_holds(results.to_dict(), saved)
-    assert results.breakpoints.tolist() == saved["breakpoints"]
+    if "breakpoints" in saved:
+        assert results.breakpoints.tolist() == saved["breakpoints"]
     assert results.nobs == saved["nobs"] and saved["series"][0] in str(
         results.summary()
     )
@@ -52,6 +58,18 @@ def test_a_pickle_names_no_private_module(model):
     operations = pickletools.genops(pickle.dumps(results, protocol=3))
     named = {argument for code, argument, _ in operations if code.name == "GLOBAL"}
     assert named == {"sm_breaks _restore"}
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_tables_come_back_as_they_were(model):
+    results = fit(model)
+    names = ("regimes", "changes", "kinds", "paths", "units")
+    tables = {name: getattr(results, name, None) for name in names}
+    loaded = pickle.loads(pickle.dumps(results))
+    assert loaded.tests == results.tests
+    for name, table in tables.items():
+        if isinstance(table, pd.DataFrame):
+            pd.testing.assert_frame_equal(getattr(loaded, name), table)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -110,6 +128,8 @@ def test_a_later_format_and_a_damaged_file_are_refused(tmp_path):
         pd.DatetimeIndex(["2000-01-03", "2000-01-09"]),
         pd.Index(pd.date_range("2000", periods=2).date),
         pd.to_timedelta([1, 2], "s"),
+        pd.MultiIndex.from_product([[1, 2], ["a", "b"]], names=["break", None]),
+        pd.MultiIndex.from_product([[], ["a", "b"]], names=["break", "name"]),
     ],
 )
 def test_labels_survive_as_plain_data(index):

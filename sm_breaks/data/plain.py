@@ -18,6 +18,8 @@ _PUBLIC_RECORDS = ("HypothesisTest", "DateSet", "Caution")
 
 
 def _index_parts(index: pd.Index) -> tuple[str, Any]:
+    if isinstance(index, pd.MultiIndex):
+        return "levels", [list(index.levels), list(index.codes)]
     if isinstance(index, pd.RangeIndex):
         return "range", [index.start, index.stop, index.step]
     if isinstance(index, pd.PeriodIndex):
@@ -107,6 +109,9 @@ _BUILDERS: dict[str, Any] = {
     ),
     "dates": _dates,
     "intervals": pd.IntervalIndex.from_arrays,
+    "levels": lambda levels, codes, _: pd.MultiIndex(
+        levels, codes, names=[level.name for level in levels]
+    ),
     "labels": lambda values, name: pd.Index(values, name=name),
     "label": lambda index: index[0],
     "categories": pd.Categorical.from_codes,
