@@ -2,7 +2,6 @@
 
 import os
 import signal
-import subprocess
 import sys
 import threading
 import time
@@ -17,6 +16,7 @@ import sm_breaks
 from sm_breaks import BrokenTrend, distributions, fit_many
 from sm_breaks.simulation import runs, store
 from sm_breaks.trend.null import table_plans
+from tests.terminal import interrupted
 
 pytestmark = pytest.mark.filterwarnings("ignore::sm_breaks.BreakWarning")
 
@@ -119,9 +119,9 @@ def every_kind_of_work(folder):
         fit_many(panel()).to_dict(),
         distributions.perron_yabu("slope", nobs=40, n_sim=1500).ppf(0.95),
         results.to_dict(),
-        store.Table(store.build(plan, folder / "blocks", folder))[run.keys[0]].ppf(
-            0.95
-        ),
+        store.DistributionTable(store.build(plan, folder / "blocks", folder))[
+            run.keys[0]
+        ].ppf(0.95),
     )
 
 
@@ -165,16 +165,8 @@ def test_a_worker_lost_in_mid_run_costs_nothing(client):
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_ctrl_c_stops_a_simulation_that_would_run_for_minutes(n_jobs):
     code = (
-        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "from sm_breaks import distributions\n"
         f"distributions.perron_yabu('both', nobs=300, n_sim=10**6, n_jobs={n_jobs})"
     )
-    with subprocess.Popen(
-        [sys.executable, "-c", code], stderr=subprocess.PIPE
-    ) as process:
-        try:
-            assert b"Simulating" in process.stderr.read(20)  # the bar has appeared
-            process.send_signal(signal.SIGINT)
-            assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
-        finally:
-            process.kill()
+    status, shown = interrupted([sys.executable, "-c", code])
+    assert status and b"Simulating" in shown and b"KeyboardInterrupt" in shown

@@ -6,6 +6,8 @@ import pickle
 import re
 import warnings
 from functools import cache
+from importlib import import_module
+from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -13,6 +15,7 @@ from matplotlib import pyplot
 
 import sm_breaks
 from sm_breaks import _registry
+from sm_breaks.simulation import store
 from tests.examples import example_data
 
 PACKAGE = Path(sm_breaks.__file__).parent
@@ -121,3 +124,14 @@ def test_no_model_analysis_or_result_is_annotated_as_any():
         and getattr(node.annotation, "id", "") == "Any"
     ]
     assert loose == []
+
+
+@pytest.mark.parametrize("folder", _registry.families())
+def test_the_shipped_tables_hold_every_run_of_their_plans(folder):
+    modules = _registry.families()[folder].tables
+    plans = [import_module(f"sm_breaks.{folder}.{m}").table_plans() for m in modules]
+    for plan in chain(*plans):
+        table = store.table(plan.name)
+        for run in plan.runs:  # a key that does not apply to a run has no row
+            draws = {table[key].n_sim for key in run.keys if key in table}
+            assert draws == {run.draws}, run.keys[0]

@@ -6,7 +6,7 @@ from sm_breaks._caution import Caution
 from sm_breaks.data.sample import Sample
 from sm_breaks.panel.dependence import units_move_together
 from sm_breaks.panel.means import own_roots
-from sm_breaks.panel.within import Panel, WithinFit
+from sm_breaks.panel.within import Panel, WithinFit, fit_within
 
 # At a date where this share of the units enters or leaves, the mix of units changes
 # enough to pass for a break. Gaps inside a unit's record do not count.
@@ -92,6 +92,8 @@ def unidentified(lost: list[str]) -> list[Caution]:
 
 def _share_shocks(panel: Panel, fit: WithinFit) -> bool:
     """Fitted breaks soak up the slow part of shared shocks, but leave their steps."""
+    if len(fit.dates) > 1:  # in a short panel several can soak up the steps too
+        fit = fit_within(panel, ())
     steps = np.diff(fit.residuals, axis=0) * panel.present[1:] * panel.present[:-1]
     return any(units_move_together(part[:, None]) for part in (fit.residuals, steps))
 

@@ -180,17 +180,16 @@ def test_a_level_shift_is_dated_and_tested_without_a_trend():
     noise = np.random.default_rng(0).normal(size=120)
     res = BreakUnitRoot(noise + 6 * (T >= 62), trend="level").fit(n_sim=99)
     assert res.breakpoints.tolist() == [62] and res.pvalue <= 0.01
-    assert (
-        BreakUnitRoot(WALK + 10 * (T >= 62), trend="level").fit(n_sim=99).pvalue > 0.05
-    )
+    walks = np.random.default_rng(0).normal(size=(60, 120)).cumsum(axis=1)
+    fits = [BreakUnitRoot(w + 10 * (T >= 62), trend="level").fit() for w in walks]
+    assert np.mean([fit.pvalue <= 0.05 for fit in fits]) <= 0.1
 
 
-@pytest.mark.parametrize(
-    ("series", "settings"),
-    [
-        (WALK, {"breakpoints": [20, 40, 60, 80]}),
-        (T + 5.0 * (T == 40) + 3 * (T == 70), {}),
-    ],
-)
-def test_what_mdf_gls_would_refuse_is_left_to_the_paper(series, settings):
-    assert "mdf_gls" not in BreakUnitRoot(series, **settings).fit(n_sim=19).tests
+def test_what_mdf_gls_would_refuse_is_left_to_the_paper():
+    model = BreakUnitRoot(WALK, breakpoints=[20, 40, 60, 80])
+    assert "mdf_gls" not in model.fit(n_sim=19).tests
+
+
+def test_a_line_with_two_spikes_is_fitted_as_it_is():
+    res = BreakUnitRoot(T + 5.0 * (T == 40) + 3 * (T == 70)).fit(n_sim=99)
+    assert res.pvalue <= 0.01

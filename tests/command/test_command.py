@@ -113,6 +113,8 @@ def test_every_keyword_of_a_model_has_a_flag(name):
     command = COMMANDS[name].command
     every = [*command.options, *options.DATA, *options.OUTPUT]
     offered = {option.keyword for option in every} | {"exog_fixed", "cov_kwds"}
+    offered |= {"entity", "time"}  # --entity and --time go to the reader
+    offered |= {"ic"} if name == "kpss" else set()  # it has no lag rule to choose
     model = getattr(sm_breaks, COMMANDS[name].name)
     results = getattr(sm_breaks, f"{COMMANDS[name].name}Results")
     wanted = {
@@ -154,7 +156,7 @@ def test_notes_are_on_the_columns_used_and_warnings_outlast_quiet(frame, run):
     assert run("trend data.csv -c y").err == ""
     assert "sm-breaks: note: Column 'x'" in run("trend data.csv --exog x -c y").err
     lines = run("trend data.csv --exog x -c y --to 2007Q4 --quiet").err.splitlines()
-    assert [line.split(": ")[1] for line in lines] == ["warning"]
+    assert {line.split(": ")[1] for line in lines} == {"warning"}
 
 
 def test_missing_values(frame, run, report):

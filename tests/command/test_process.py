@@ -1,13 +1,13 @@
 """The command as a process: its imports, its pipes and Ctrl-C."""
 
 import os
-import signal
 import subprocess
 import sys
 
 import pytest
 
 import sm_breaks
+from tests.terminal import interrupted
 
 pytestmark = pytest.mark.slow
 COMMAND = [sys.executable, "-m", "sm_breaks"]
@@ -44,17 +44,8 @@ def test_a_closed_pipe_is_quiet():
 @POSIX
 def test_long_work_shows_progress_and_stops_on_ctrl_c(tmp_path):
     arguments = "gumbel --example nile --tail max --n-sim 2000000 -o report.txt"
-    with subprocess.Popen(
-        [*COMMAND, *arguments.split()],
-        stderr=subprocess.PIPE,
-        cwd=tmp_path,
-        # A test run in the background would hand down "ignore Ctrl-C".
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        shown = process.stderr.read(40)
-        process.send_signal(signal.SIGINT)
-        shown += process.stderr.read()
-    assert process.returncode == 130
+    status, shown = interrupted([*COMMAND, *arguments.split()], cwd=tmp_path)
+    assert status == 130
     assert b"%|" in shown
     assert b"Traceback" not in shown
     assert list(tmp_path.iterdir()) == []

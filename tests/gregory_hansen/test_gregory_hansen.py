@@ -19,7 +19,6 @@ from sm_breaks import BreakWarning, GregoryHansen, fit_many
 from sm_breaks.gregory_hansen import null
 from sm_breaks.gregory_hansen.relation import MODELS, Relation
 from sm_breaks.gregory_hansen.statistics import TESTS, usual_search
-from sm_breaks.simulation import store
 from sm_breaks.simulation.settings import Simulation
 from validation import gregory_hansen as study
 
@@ -192,14 +191,6 @@ def test_any_input_gives_a_finite_result_or_a_value_error(
             return
         assert np.isfinite(res.tests.to_frame()["statistic"]).all()
         assert "nan" not in str(res.summary())
-
-
-def test_the_shipped_tables_hold_what_their_plans_name():
-    for plan in null.table_plans():
-        for run in plan.runs:
-            assert all(
-                store.table(plan.name)[key].n_sim == run.draws for key in run.keys
-            )
 
 
 @pytest.mark.slow

@@ -27,7 +27,9 @@ def awkward_regression(seed, length=30):
     observed[[0, 1, -2, -1]] = True
     series = rng.normal(size=length) + 0.4 * rng.normal(size=length).cumsum()
     stable = stable_rows(length, rng.normal(size=(length, 1)))
-    return Regression(series, stable, observed, rng.uniform(0.3, 3, length), np.zeros(length, bool))
+    return Regression(
+        series, stable, observed, rng.uniform(0.3, 3, length), np.zeros(length, bool)
+    )
 
 
 @settings(max_examples=5)

@@ -135,7 +135,10 @@ def test_weighted_fits_equal_wls():
     wls = sm.WLS(y, design, weights).fit()
     assert results.breakpoints == [70] and results.break_test.pvalue < 0.05
     assert_allclose(results.params, wls.params)
-    assert_allclose(results.bse, wls.bse, rtol=0.25)
+    # By default the errors also allow for a level that wanders.
+    assert (results.bse.to_numpy() > wls.bse).all()
+    stationary = BrokenTrend(y, weights=weights).fit(noise="stationary")
+    assert_allclose(stationary.bse, wls.bse, rtol=0.25)
     assert (
         BrokenTrend(y, weights=np.ones(120))
         .fit()

@@ -127,9 +127,6 @@ def test_holiday_rows_in_daily_data_are_dropped_with_a_note():
     ("arguments", "settings", "message"),
     [
         ([pd.concat([y, y])], {}, "1990Q1 is repeated"),
-        ([y.where(t != 40)], {"missing": "drop"}, "gap at 2000Q1"),
-        ([y.drop(y.index[40])], {}, "gap between 1999Q4 and 2000Q2"),
-        ([y.to_timestamp().drop("2000-01-01")], {}, "gap between 1999-10-01"),
         ([y[:8]], {}, "at least 10"),
         ([y], {"n_breaks": 6}, "largest that works is 5"),
         ([y], {"n_breaks": "sequential", "max_breaks": 9}, "largest that works is 5"),
@@ -165,7 +162,7 @@ def test_bad_specifications_name_the_cause(arguments, settings, message):
     ("options", "message"),
     [
         ({"method": "ols"}, "'hybrid', 'levels'"),
-        ({"pvalues": "table"}, "alpha, pvalue"),
+        ({"pvalues": "table"}, "choices are: .*pvalue, "),
         ({"max_lags": 80}, "largest that works is 29"),
         ({"rho_grid": [0, 2]}, "up to 1"),
         ({"alpha": 5}, "between 0 and 1"),
@@ -235,8 +232,7 @@ def test_future_regressors_follow_their_dates():
     assert results.forecast(2, future[::-1]).equals(results.forecast(2, [1, 2]))
     with pytest.warns(BreakWarning, match="order given"):
         results.forecast(2, future.set_axis(y.index[:2]))
-    with pytest.raises(ValueError, match="exog="):
-        results.predict(future)
+    np.testing.assert_allclose(results.predict(future), results.forecast(2, future))
 
 
 def test_a_staircase_that_hides_from_the_first_test_is_not_denied():

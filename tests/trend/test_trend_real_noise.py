@@ -202,3 +202,14 @@ def test_the_table_agrees_with_fresh_draws(case):
     assert fresh.cdf(table.ppf([0.25, 0.5, 0.9])) == pytest.approx(
         [0.25, 0.5, 0.9], abs=0.08
     )
+
+
+@pytest.mark.parametrize("rests", ["under a peg", "between changes"])
+def test_rows_that_stand_still_are_no_evidence(rests):
+    time, shocks = np.arange(120), np.random.default_rng(0).normal(size=(40, 120))
+    steps = shocks * (time >= 62) if rests == "under a peg" else np.round(0.35 * shocks)
+    fits = [BrokenTrend(y).fit() for y in steps.cumsum(axis=1)]
+    assert np.mean([fit.break_test.pvalue <= 0.05 for fit in fits]) <= 0.05
+    assert "no movement in" in " ".join(str(fits[0].summary()).split())
+    rising = (steps + (time >= 62)).cumsum(axis=1)[:10]
+    assert sum(BrokenTrend(y).fit().break_test.pvalue <= 0.05 for y in rising) >= 8

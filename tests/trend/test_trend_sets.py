@@ -59,7 +59,7 @@ def test_a_set_that_is_too_much_work_is_refused_but_the_summary_prints(monkeypat
 def test_the_set_covers_the_true_date(root, level, slope):
     noise = lfilter([1], [1, -root], np.random.default_rng(4).normal(size=(150, 150)))
     trend = level * (T > 75) + slope * np.maximum(T - 75, 0)
-    sets = [BrokenTrend(trend + u).fit().conf_set()[0] for u in noise]
+    sets = [BrokenTrend(trend + u).fit(noise="classical").conf_set()[0] for u in noise]
     assert np.mean([75 in dates.breakpoints for dates in sets]) >= 0.92
     assert np.mean([len(dates) for dates in sets]) <= (30 if root else 10)
 

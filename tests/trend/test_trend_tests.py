@@ -11,6 +11,8 @@ from scipy.special import logsumexp
 
 from sm_breaks import BrokenTrend, distributions
 from sm_breaks.numerics.terms import stable_rows
+from sm_breaks.simulation import store
+from sm_breaks.trend import null
 from sm_breaks.trend.perron_yabu import WaldSetting, unit_root_cutoffs
 from sm_breaks.trend.t_lambda import t_lambda
 
@@ -128,7 +130,7 @@ def test_a_table_agrees_with_a_fresh_simulation(kind, trim, nobs):
         ({"trim": 0.12}, {}),
         ({}, {"max_lags": 2}),
         ({}, {"ic": "aic"}),
-        ({"exog": np.eye(24, 2)}, {}),
+        ({"exog": np.eye(24, 3)}, {}),
     ],
 )
 def test_a_case_outside_the_tables_is_simulated(settings, options):
@@ -148,7 +150,7 @@ def test_one_large_shock_in_a_random_walk_fools_the_table_but_not_the_bootstrap(
     shocks[70] = 7
     model = BrokenTrend(shocks.cumsum())
     assert model.fit().break_test.pvalue < 0.05
-    assert "pvalue='bootstrap'" in " ".join(model.fit().to_dict()["notes"])
+    assert "one_shock" in [c.code for c in model.fit(noise="classical").cautions]
     assert model.fit(pvalue="bootstrap", n_sim=199).break_test.pvalue > 0.1
 
 
@@ -161,7 +163,8 @@ def test_the_bootstrap_keeps_a_clear_break_in_stationary_noise():
 def test_a_random_walk_observed_with_noise_is_flagged():
     rng, flagged = np.random.default_rng(4), []
     while len(flagged) < 10:
-        results = BrokenTrend(lfilter([1, -0.5], [1, -1], rng.normal(size=100))).fit()
+        y = lfilter([1, -0.5], [1, -1], rng.normal(size=100))
+        results = BrokenTrend(y).fit(noise="classical")
         if results.break_test.pvalue < 0.05:
             flagged.append(
                 "observed with noise" in " ".join(results.to_dict()["notes"])
@@ -178,6 +181,7 @@ def test_the_sequence_stops_at_the_true_number_and_reports_each_step(root):
     np.testing.assert_allclose(results.breakpoints, [70, 140], atol=2)
     assert list(results.tests) == [
         "exp_wald",
+        "exp_lr",
         "t_lambda",
         "exp_wald(2|1)",
         "exp_wald(3|2)",
@@ -189,8 +193,9 @@ def test_the_sequence_stops_at_the_true_number_and_reports_each_step(root):
 
 def test_one_more_break_multiplies_the_regimes_own_distributions():
     y = np.random.default_rng(7).normal(size=160) + 9 * (np.arange(160) >= 60)
-    test = BrokenTrend(y, n_breaks=2).fit().tests["exp_wald(2|1)"]
-    parts = [BrokenTrend(part).fit().break_test.statistic for part in (y[:60], y[60:])]
+    test = BrokenTrend(y, n_breaks=2).fit(noise="classical").tests["exp_wald(2|1)"]
+    fits = (BrokenTrend(part).fit(noise="classical") for part in (y[:60], y[60:]))
+    parts = [fit.break_test.statistic for fit in fits]
     cdfs = [
         distributions.perron_yabu("both", nobs=n).cdf(max(parts)) for n in (60, 100)
     ]
@@ -198,32 +203,55 @@ def test_one_more_break_multiplies_the_regimes_own_distributions():
     assert test.pvalue == pytest.approx(1 - np.prod(cdfs), abs=1e-3)
 
 
+def published(rows):
+    return [BrokenTrend(y).fit(noise="classical").break_test for y in rows]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("root", [0, 0.9, 1])
-def test_the_default_test_holds_its_level(root):
+def test_exp_wald_holds_its_level_and_finds_a_kink(root):
     series = lfilter([1], [1, -root], np.random.default_rng(8).normal(size=(1500, 100)))
-    pvalues = [BrokenTrend(y).fit().break_test.pvalue for y in series]
-    assert np.mean(np.array(pvalues) <= 0.05) <= 0.07
+    kink = np.maximum(np.arange(100) - 49, 0)
+    assert np.mean([test.pvalue <= 0.05 for test in published(series)]) <= 0.07
+    assert np.mean([t.pvalue <= 0.05 for t in published(series[:100] + kink)]) >= 0.8
 
 
 def test_two_breaks_that_offset_each_other_are_found():
     y = np.random.default_rng(0).normal(size=200) + 3 * np.clip(
         np.arange(1, 201), 66, 133
     )
-    results = BrokenTrend(y, kind="slope", n_breaks="sequential").fit()
-    assert results.break_test.pvalue > 0.05 and results.breakpoints.tolist() == [
-        66,
-        133,
-    ]
+    model = BrokenTrend(y, kind="slope", n_breaks="sequential")
+    assert model.fit().breakpoints.tolist() == [66, 133]
+    results = model.fit(noise="classical")
+    assert results.break_test.pvalue > 0.05
+    assert results.breakpoints.tolist() == [66, 133]
     assert "broke at least twice" in str(results.summary())
 
 
 @pytest.mark.slow
 def test_persistent_stationary_noise_in_a_long_sample_holds_the_level():
     shocks = np.random.default_rng(9).normal(size=(800, 600))
-    tests = [
-        BrokenTrend(y).fit().break_test
-        for y in lfilter([1], [1, -0.9], shocks)[:, 100:]
-    ]
+    series = lfilter([1], [1, -0.9], shocks)[:, 100:]
+    tests = published(series)
     assert "persistent noise" in tests[0].source
     assert np.mean([test.pvalue <= 0.05 for test in tests]) <= 0.07
+    broken = published(series[:40] + 0.3 * np.maximum(np.arange(500) - 249, 0))
+    assert np.mean([test.pvalue <= 0.05 for test in broken]) >= 0.8
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("table", "statistic", "noise", "nobs"),
+    [
+        ("t_lambda", "t_lambda", "stationary", 100),
+        ("t_lambda", "t_lambda", "integrated", 100),
+        ("exp_wald_persistent", "exp_wald", "persistent", 150),
+    ],
+)
+def test_the_other_tables_agree_with_fresh_draws(table, statistic, noise, nobs):
+    case = null.Case(statistic, null.default_setting("both", nobs), nobs, (0.15,))
+    fresh = null._Gaussian(case, noise)(np.random.default_rng(11), 3000)[:, 0]
+    tails = np.array([0.5, 0.1, 0.05])
+    points = store.table(table)[f"both {noise} trim=0.15 T={nobs}"].ppf(1 - tails)
+    errors = np.sqrt(tails * (1 - tails) / len(fresh))
+    assert np.all(np.abs((fresh[:, None] > points).mean(axis=0) - tails) < 3.5 * errors)
