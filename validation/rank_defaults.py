@@ -13,9 +13,9 @@ from validation.pages import markdown
 WALK = {"integrated": True}
 ONE_SERIES: dict[str, tuple[dict[str, Any], dict[str, Any], tuple[int, int]]] = {
     "random walk": (WALK, {}, (400, 200)),
-    "drift changes by 1": (WALK, {"kink": 1}, (100, 0)),
-    "dip of 15": (WALK, {"dip": [15]}, (100, 0)),
-    "dip of 20, then 4": (WALK, {"dip": [20, 4]}, (150, 100)),
+    "drift changes by 1": (WALK, {"kink": 1}, (200, 0)),
+    "dip of 15": (WALK, {"dip": [15]}, (200, 0)),
+    "dip of 20, then 4": (WALK, {"dip": [20, 4]}, (400, 200)),
     "MA(-0.5)": (WALK | {"ma": -0.5}, {}, (400, 200)),
     "level jumps by 5": (WALK, {"step": 5}, (100, 0)),
     "t(3) steps": (WALK | {"shocks": "t3"}, {}, (100, 0)),
@@ -26,18 +26,18 @@ ONE_SERIES: dict[str, tuple[dict[str, Any], dict[str, Any], tuple[int, int]]] = 
 }
 SYSTEMS: dict[str, tuple[dict[str, Any], tuple[int, int]]] = {
     **{
-        f"{dim} walks, kink of {kink:g}": ({"dim": dim, "kink": kink}, (200, 100))
+        f"{dim} walks, kink of {kink:g}": ({"dim": dim, "kink": kink}, (800, 400))
         for dim in (2, 3)
         for kink in (0.0, 0.5, 1.0)
     },
-    "2 walks, kink of 1 and jump of 5": ({"dim": 2, "kink": 1, "jump": 5}, (100, 0)),
+    "2 walks, kink of 1 and jump of 5": ({"dim": 2, "kink": 1, "jump": 5}, (400, 0)),
     "the same, no kink, `trend='level'`": (
         {"dim": 2, "jump": 5, "trend": "level"},
         (100, 0),
     ),
     "rank 1 tested and true, kink of 1": (
         {"dim": 2, "kink": 1, "ar": 0.5, "rank": 1},
-        (100, 0),
+        (400, 0),
     ),
     "power: rank 1, no kink": ({"dim": 2, "ar": 0.5}, (100, 0)),
     "power: rank 1, kink of 1": ({"dim": 2, "kink": 1, "ar": 0.5}, (100, 0)),

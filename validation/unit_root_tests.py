@@ -12,7 +12,7 @@ from validation.pages import markdown
 ALPHA = 0.05
 MODELS = {model.__name__: model for model in (MDFGLS, ZivotAndrews, LeeStrazicich)}
 # (breaks, T, draws). The tables have no row for T = 140.
-SIZES = [(1, 100, 1000), (1, 140, 400), (1, 200, 1000), (2, 100, 300), (2, 200, 200)]
+SIZES = [(1, 100, 2000), (1, 140, 1000), (1, 200, 2000), (2, 100, 1500), (2, 200, 1000)]
 # Keywords of `_series`. All but the last two have a unit root.
 DESIGNS: dict[str, dict[str, Any]] = {
     "Drift changes by 1": {"kink": 1},
@@ -32,7 +32,7 @@ KPSS_DESIGNS: dict[str, dict[str, Any]] = {
     "Power: random walk": {},
 }
 # More draws go to the cases that a default is held to.
-MORE_DRAWS, DRAWS, KPSS_SIMULATIONS = 600, 150, 99
+MORE_DRAWS, KPSS_DRAWS, DRAWS, KPSS_SIMULATIONS = 1500, 600, 200, 99
 
 _LIMIT = {"lags": 0}
 _LP = {"n_breaks": 2, "trim": 2}
@@ -134,7 +134,7 @@ def _kpss_table() -> str:
     rows = []
     for name, design in KPSS_DESIGNS.items():
         is_white = design.get("integrated") is False and "ar" not in design
-        draws = MORE_DRAWS if is_white else DRAWS
+        draws = KPSS_DRAWS if is_white else DRAWS
         trials = [replicate(stationarity, draws, nobs=n, **design) for n in (100, 200)]
         rows.append([name, *map(_cell, trials), draws])
     return markdown(

@@ -294,8 +294,10 @@ class BreakCointegration(RankModel):
         dating : {"sc_vecm", "sup"}, optional
             "sc_vecm", the default for one unknown date, tests each rank at the date
             that fits best under it, or with no break if the Schwarz criterion prefers
-            none. "sup" is Kunitomo and Sato's largest statistic over the dates, and the
-            only choice for several. It overstates the rank if a trend really breaks.
+            none. By default a break that it drops narrowly is kept if that explains a
+            rejection; naming "sc_vecm" gives the published rule. "sup" is Kunitomo and
+            Sato's largest statistic over the dates, and the only choice for several.
+            It overstates the rank if a trend really breaks.
         n_sim : int, optional
             Simulate this many draws of this very regression, and use no table.
         rng : int or Generator, optional

@@ -253,7 +253,7 @@ def _selection_note(analysis: SystemAnalysis) -> str:
         early = " The tests' dummies let their dates fall a little before the break."
     return (
         "SC-VECM: each rank is tested at the date that fits best under it, or with no "
-        f"break if the Schwarz criterion prefers none.{own_lags}{early} The p-value of "
+        f"break if the data do not need one.{own_lags}{early} The p-value of "
         f"r = 0 is from the {analysis.headline_test.source}. A statistic above its "
         "critical value rejects."
     )

@@ -19,16 +19,21 @@ from sm_breaks.cointegration.statistics import fits_by_rank, regression_of
 from sm_breaks.cointegration.terms import break_terms
 from sm_breaks.numerics.lags import lag_penalty
 
+# At T = 100, nine in ten dropped kinks of 0.5 gain more than this share of the penalty.
+_NARROWLY = 0.6
+
 
 class Selection(NamedTuple):
     """For one rank: the chosen regression, and F(r) - F(r, b) at each candidate b.
 
-    The break was kept if that ``gain`` is anywhere above the ``penalty``.
+    The break was kept if that ``gain`` is anywhere above the ``penalty``. If it
+    was dropped narrowly, ``runner_up`` is the regression that has it.
     """
 
     design: Design
     gain: np.ndarray
     penalty: float
+    runner_up: Design | None
 
 
 def select(levels: np.ndarray, design: Design, ic: str | None) -> list[Selection]:
@@ -42,12 +47,14 @@ def select(levels: np.ndarray, design: Design, ic: str | None) -> list[Selection
     dim, selections = len(levels), []
     for rank, gain in enumerate(unbroken_fits - fits):
         penalty = (dim + rank + 2) * np.log(design.length)
+        date = design.candidates(1)[gain.argmax()]
+        broken = replace(design, lags=lags[rank]).at([date])
         if gain.max() > penalty:
-            date = design.candidates(1)[gain.argmax()]
-            chosen = replace(design, lags=lags[rank]).at([date])
+            selections.append(Selection(broken, gain, penalty, None))
         else:
-            chosen = replace(design, lags=unbroken_lags[rank]).at([])
-        selections.append(Selection(chosen, gain, penalty))
+            unbroken = replace(design, lags=unbroken_lags[rank]).at([])
+            runner_up = broken if gain.max() > _NARROWLY * penalty else None
+            selections.append(Selection(unbroken, gain, penalty, runner_up))
     return selections
 
 

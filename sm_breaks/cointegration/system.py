@@ -17,6 +17,9 @@ from sm_breaks.cointegration.null import Null
 from sm_breaks.cointegration.statistics import STATISTICS, Statistics
 from sm_breaks.simulation.hypothesis import HypothesisTest, hypothesis_test
 
+# Above this p-value a dropped break changes no conclusion, so it stays out.
+_NEAR_REJECTING = 0.10
+
 
 @dataclass(frozen=True)
 class SystemOptions(RankOptions):
@@ -52,7 +55,7 @@ class SystemAnalysis(RankAnalysis[SystemOptions, SystemEstimate]):
     def find_estimate(self) -> SystemEstimate:
         form, choices = self.options.form, []
         if self._can_select():
-            designs = [selection.design for selection in self._selections]
+            designs = [self._guarded(*pair) for pair in enumerate(self._selections)]
             choices = [Choice(each.lags, list(each.known or ())) for each in designs]
             self.model._check_data(max(designs, key=lambda each: each.lags))
             for rank, each in enumerate(designs[:-1]):
@@ -67,6 +70,26 @@ class SystemAnalysis(RankAnalysis[SystemOptions, SystemEstimate]):
             found = statistics.supremum(self.levels, design, form)
         fit = regression.fit_at_known_dates(self.levels.T, design.at(found.dates()))
         return SystemEstimate(design.lags, design.n_rows, fit.is_exact, found, choices)
+
+    def _guarded(self, rank: int, selection: sc_vecm.Selection) -> Design:
+        """The chosen regression, unless a break that it dropped explains a rejection.
+
+        A small kink that is left out passes for cointegration.
+        """
+        chosen, other = selection.design, selection.runner_up
+        dim = len(self.levels)
+        if other is None or rank == dim or self.options.dating == "sc_vecm":
+            return chosen
+
+        def pvalue(design: Design) -> float:
+            found = statistics.supremum(self.levels, design, self.options.form)
+            null = self._null_at(design, rank)
+            null.check_work()
+            distribution = null.distribution(dim - rank, "trace", rank)
+            return float(distribution.sf(found.value("trace", rank)))
+
+        own = pvalue(chosen)
+        return other if own <= _NEAR_REJECTING and pvalue(other) > own else chosen
 
     def _can_select(self) -> bool:
         """Whether SC-VECM is wanted and possible."""

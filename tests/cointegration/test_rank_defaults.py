@@ -53,9 +53,8 @@ def test_the_selected_rank_gives_the_date_and_the_vecm():
     y = np.column_stack([walk, walk + np.diff(noise, prepend=0) + 8 * (T >= 62)])
     res = BreakCointegration(pd.DataFrame(y, QUARTERS)).fit()
     assert res.rank == 1 and "break after 2005Q2" in res.conclusion
-    assert res.trace["breakpoints"][1] == (61,) and "a little before" in str(
-        res.summary()
-    )
+    assert res.trace["breakpoints"][1] == (61,)
+    assert "a little before" in " ".join(str(res.summary()).split())
     assert res.vecm().exog[:, :2].argmax(axis=0).tolist() == [62, 62]
     unbroken = BreakCointegration(twins.walks(1, 120, 2)).fit()
     assert unbroken.n_breaks == 0 and unbroken.vecm(1).exog is None
@@ -193,3 +192,15 @@ def test_what_mdf_gls_would_refuse_is_left_to_the_paper():
 def test_a_line_with_two_spikes_is_fitted_as_it_is():
     res = BreakUnitRoot(T + 5.0 * (T == 40) + 3 * (T == 70)).fit(n_sim=99)
     assert res.pvalue <= 0.01
+
+
+def test_a_small_kink_that_the_published_rule_drops_is_not_cointegration():
+    walks = np.random.default_rng(3).normal(size=(100, 100, 3)).cumsum(axis=1)
+    kink = 0.5 * np.maximum(np.arange(100) - 49, 0)[:, None]
+    models = [BreakCointegration(walk + kink) for walk in walks]
+    ours, published = (
+        np.array([model.fit(dating=dating).break_test.pvalue for model in models])
+        for dating in (None, "sc_vecm")
+    )
+    assert np.all(ours >= published)
+    assert np.mean(ours <= 0.05) <= 0.08 < np.mean(published <= 0.05)
