@@ -17,7 +17,7 @@ def trial(rng: np.random.Generator, errors: str, slope: float) -> list[bool]:
     true = NOBS // 2
     y = noise(rng, NOBS, **NOISES[errors])
     y += slope * np.maximum(np.arange(1, NOBS + 1) - true, 0)
-    results = BrokenTrend(y).fit(method="hybrid")
+    results = BrokenTrend(y).fit(date_set=False)
     found = results.breakpoints.tolist()
     inversion = results._analysis.classical.inversion(found, 0, 0.05)
     # The other stretches of dates cannot hold the true one, so they are not tested.

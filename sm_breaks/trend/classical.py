@@ -28,6 +28,8 @@ CHANGES = {"level": "level", "slope": "slope", "both": "level and slope"}
 _SHORTEST_TESTED = 20
 # Beyond this the simulated distribution at known dates is the chi-square.
 _CHI_SQUARE_FROM = 1000
+# Up to this length, the whole computation at every date takes about a second.
+_SHORT_CUTS_FROM = 1000
 
 
 def regime_gap(trim: int | float, nobs: int) -> int:
@@ -65,6 +67,9 @@ class Classical:
         return WaldSetting(
             self.kind, min(lags, most_lags(nobs, n_columns)), self.options.ic
         )
+
+    def _takes_short_cuts(self, nobs: int) -> bool:
+        return nobs > _SHORT_CUTS_FROM and self.options.noise != "classical"
 
     def design(self, breakpoints: Sequence[int] | np.ndarray) -> np.ndarray:
         return with_breaks(self.stable, breakpoints, self.kind)
@@ -123,7 +128,9 @@ class Classical:
         statistics, parts = [], []
         for rows in self.testable_regimes(found):
             case = self._case("exp_wald", rows)
-            statistics.append(case(self.series[None, rows]).item())
+            quick = replace(case.setting, short_cuts=self._takes_short_cuts(case.nobs))
+            observed = replace(case, setting=quick)(self.series[None, rows])
+            statistics.append(observed.item())
             parts.append(self._distribution(case, self.series[rows]))
         sources = dict.fromkeys(part.source for part in parts)
         return hypothesis_test(
@@ -177,6 +184,7 @@ class Classical:
             alpha / len(found),
             self.simulation.seed,
             wild=self.options.pvalue == "bootstrap",
+            short_cuts=self._takes_short_cuts(self.nobs),
         )
 
     def ssr_profile(self, found: list[int]) -> tuple[np.ndarray, np.ndarray]:

@@ -10,7 +10,8 @@ the break. So the order is chosen at the estimated date, and dates are first
 screened, by a conservative bound, with that date's autoregression.
 
 In a long series, neighbouring dates have nearly the same filter and critical value.
-There each stretch of dates is ranked by fit, and bisection finds the last one kept.
+With ``short_cuts``, each stretch of dates is ranked by fit, and bisection finds the
+last one kept.
 """
 
 import math
@@ -48,8 +49,6 @@ _FIRST_BATCH, _BATCH_VALUES = 12, 80_000
 # The screen's level, as a share of alpha. Under a unit root the bound is nearly exact
 # and the screen only saves time, so it must cost no coverage.
 _SCREEN_STATIONARY, _SCREEN_INTEGRATED = 0.5, 0.02
-# Up to this length, testing every date takes about a second at most.
-_LONGEST_TESTED_WHOLE = 1000
 # Bisection leaves this share of a stretch undecided, and those dates are kept.
 _STRETCHES, _UNDECIDED = 6, 0.07
 # Single precision halves the time. It is used in a long series while the best gain is
@@ -98,7 +97,7 @@ class _Tests:
         self.gains = gains(self.breaks.scores(self.series[None]))[0]
         best = self.gains.max()
         variance = (self.series @ self.series - best) / len(self.series)
-        is_single = inversion.is_long and best < _SINGLE_PRECISION_GAIN * variance
+        is_single = inversion.short_cuts and best < _SINGLE_PRECISION_GAIN * variance
         self._type = np.float32 if is_single else np.float64
         self._noise: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
@@ -177,6 +176,7 @@ class DateInversion:
     alpha: float
     seed: int
     wild: bool = False
+    short_cuts: bool = False
 
     @property
     def n_sim(self) -> int:
@@ -184,10 +184,6 @@ class DateInversion:
         return max(
             _FEWEST_DRAWS, affordable, math.ceil(_EXCEEDANCES_NEEDED / self.alpha) - 1
         )
-
-    @property
-    def is_long(self) -> bool:
-        return len(self.series) > _LONGEST_TESTED_WHOLE
 
     @cached_property
     def _order(self) -> int:
@@ -220,7 +216,7 @@ class DateInversion:
     def _tests(self, date: int) -> _Tests:
         own, shared = self._filter(date), self._at_estimate.polynomial
         same = np.array_equal(own, shared)
-        if self.is_long:
+        if self.short_cuts:
             same = math.isclose(
                 own.sum(), shared.sum(), rel_tol=_SAME_FILTER, abs_tol=_ROUNDING
             )
@@ -254,7 +250,7 @@ class DateInversion:
 
     def kept(self, dates: np.ndarray) -> list[int]:
         """Those of a stretch that belong to the set."""
-        if not self.is_long:
+        if not self.short_cuts:
             return [date for date in dates.tolist() if self.keeps(date)]
         columns = dates - self.candidates[0]
         tests = self._tests(dates[self._at_estimate.gains[columns].argmax()])

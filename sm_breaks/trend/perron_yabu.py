@@ -19,9 +19,9 @@ _ONE_PERCENT = {
 }
 # Dickey and Fuller's 1% point with a trend, and about what each further break adds.
 _NO_BREAK, _PER_BREAK, _LOWEST = 3.96, 0.6, 8.0
-# In a longer series, the ratio of the long-run variance to the plain one is computed
+# With ``short_cuts``, the ratio of the long-run variance to the plain one is computed
 # at twice this many dates and interpolated. Exp-W moves by less than 0.1%.
-_LONGEST_EXACT, _EXACT_DATES = 1000, 40
+_EXACT_DATES = 40
 
 
 def _telling_dates(among: np.ndarray, path: np.ndarray) -> np.ndarray:
@@ -62,6 +62,7 @@ class WaldSetting:
     kind: str
     max_lags: int
     ic: str = "bic"
+    short_cuts: bool = False
 
     def candidates(self, trim: int | float, nobs: int) -> np.ndarray:
         return candidate_range(self.kind, trim, nobs, self.max_lags + 2)
@@ -87,7 +88,7 @@ class WaldSetting:
             np.empty(len(dates), np.int64),
             np.zeros((len(series), len(dates))),
         )
-        is_long = nobs > _LONGEST_EXACT and len(dates) > 2 * _EXACT_DATES
+        is_long = self.short_cuts and len(dates) > 2 * _EXACT_DATES
 
         def statistics(at: slice | np.ndarray, postponed: np.ndarray) -> np.ndarray:
             found = np.empty(len(postponed))
