@@ -49,7 +49,7 @@ def test_every_model_keeps_the_order_of_row_numbers(name):
 
 @pytest.mark.parametrize(
     "labels",
-    [pd.Index(1900 + t), pd.Index(t, name="t"), pd.Index(DATES.strftime("%Y%m"), int)],
+    [pd.Index(1900 + t), pd.Index(t, name="t"), DATES.year * 100 + DATES.month],
 )
 def test_numbers_that_are_time_are_sorted(labels):
     with pytest.warns(BreakWarning, match="sorted oldest first"):
