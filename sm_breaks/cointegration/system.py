@@ -214,7 +214,8 @@ class SystemAnalysis(RankAnalysis[SystemOptions, SystemEstimate]):
 
     def profile(self, alpha: float) -> Profile | None:
         if self.estimate.choices:
-            _, gain, penalty = self._selections[self.rank]
+            selection = self._selections[self.rank]
+            gain, penalty = selection.gain, selection.penalty
             dates = self.design.candidates(1)
             return Profile(self.rank, [dates], [gain], penalty, is_supremum=False)
         if not self.design.is_search or not self.breakpoints:

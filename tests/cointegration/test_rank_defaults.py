@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import rank_twins as twins
 import statsmodels.api as sm
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 from sm_breaks import MDFGLS, BreakCointegration, BreakUnitRoot, BreakWarning, fit_many
@@ -204,3 +205,8 @@ def test_a_small_kink_that_the_published_rule_drops_is_not_cointegration():
     )
     assert np.all(ours >= published)
     assert np.mean(ours <= 0.05) <= 0.08 < np.mean(published <= 0.05)
+
+
+def test_the_default_search_can_be_plotted():
+    res = BreakCointegration(twins.walks(3, 120, 2), lags=0).fit()
+    assert "gain in fit" in res.plot(fig=Figure()).axes[-1].get_title("left")
