@@ -177,3 +177,16 @@ def test_a_table_of_variance_breaks_gives_each_regime_its_volatility():
     results = sm_breaks.VarianceBreaks(y).fit()
     latex = results.summary().as_latex(style="paper")
     assert f"{results.regimes['std'][2]:.3f}" in latex.split("regime 2")[1]
+
+
+@pytest.mark.parametrize("name", ["BaiPerron", "BreakUnitRoot", "VarianceBreaks"])
+def test_with_lags_the_sample_is_that_of_the_summary(name):
+    years = pd.RangeIndex(1901, 2001, name="year")
+    y = pd.Series(np.random.default_rng(0).normal(size=100), years)
+    res = getattr(sm_breaks, name)(y, lags=1).fit()
+    pattern = r"Sample:? +(\d+) to (\d+).*?Observations:? +(\d+)"
+    shown = re.search(pattern, str(res.summary()), re.S).groups()
+    first, last, count = map(int, shown)
+    assert last - first + 1 == count
+    res.remove_data()
+    assert re.search(pattern, str(side_by_side([res])), re.S).groups() == shown

@@ -14,6 +14,7 @@ from sm_breaks.cointegration.one_series import UnitRootAnalysis
 from sm_breaks.cointegration.plots import plot_rank_test
 from sm_breaks.cointegration.system import SystemAnalysis, name_of
 from sm_breaks.data.dateset import DateSet
+from sm_breaks.report.paper import Column
 from sm_breaks.report.summary import Report
 
 if TYPE_CHECKING:
@@ -69,6 +70,10 @@ class RankResults(BreakResults[_AnalysisT]):
         for that of an SC-VECM date, raises a ValueError.
         """
         return self._analysis.date_sets(_checks.level(alpha))
+
+    def _paper_column(self, alpha: float) -> Column:
+        # ``nobs`` leaves out the lags, and the sample's span does not.
+        return super()._paper_column(alpha).counted_as(self._full_report(alpha).facts)
 
     def plot(
         self,

@@ -140,6 +140,8 @@ class BaiPerronResults(BreakRegressionResults[BaiPerronAnalysis]):
 
     def _details(self) -> dict[str, Any]:
         return super()._details() | {
+            # As with ``nobs``, the rows that only supply lags are not counted.
+            "start": self._analysis.design.sample.label(0),
             "exact": self.exact,
             "regimes": self.regimes,
             "changes": self._analysis.change_rows,

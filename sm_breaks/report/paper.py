@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -40,6 +40,11 @@ class Column:
     sets: Sequence[DateSet] = ()
     tests: Mapping[str, HypothesisTest] = field(default_factory=dict)
     notes: Sequence[str] = ()
+
+    def counted_as(self, facts: Iterable[tuple[str, str]]) -> "Column":
+        """With a summary's count of observations, which matches the sample's span."""
+        count = int(dict(facts)["Observations"])
+        return replace(self, facts={**self.facts, "Observations": f"{count:,}"})
 
 
 def _in_order(groups: Iterable[Iterable[str]]) -> list[str]:

@@ -7,6 +7,7 @@ import pandas as pd
 from sm_breaks import _checks
 from sm_breaks.base.results import BreakResults
 from sm_breaks.data.dateset import DateSet
+from sm_breaks.report.paper import Column
 from sm_breaks.report.summary import Report
 from sm_breaks.variance.analysis import VarianceAnalysis
 from sm_breaks.variance.plots import plot_variance
@@ -77,6 +78,10 @@ class VarianceBreaksResults(BreakResults[VarianceAnalysis]):
 
     def _report(self, alpha: float) -> Report:
         return variance_report(self._analysis, alpha)
+
+    def _paper_column(self, alpha: float) -> Column:
+        # ``nobs`` leaves out the lags, and the sample's span does not.
+        return super()._paper_column(alpha).counted_as(self._full_report(alpha).facts)
 
     def plot(
         self,
