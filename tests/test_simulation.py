@@ -113,3 +113,10 @@ def test_shipped_tables_are_ordered_and_record_seed_and_draws(path):
     with np.load(path) as table:
         assert np.all(np.diff(table["quantiles"]) >= 0)
         assert table["seed"] > 0 and table["draws"].min() >= 1000
+
+
+@pytest.mark.parametrize("n_sim", [9, 19, 39, 99])
+def test_a_bound_prints_as_a_usual_level_only_if_the_test_rejects_there(n_sim):
+    draws, level = from_draws(np.arange(float(n_sim))), 1 / (n_sim + 1)
+    test = hypothesis_test(n_sim, draws, null="a", alternative="b")
+    assert (pvalue_phrase(test) == f"p < {level:.3f}") == (test.pvalue <= level)

@@ -81,9 +81,13 @@ def pvalue_text(pvalue: float, is_bound: bool = False) -> str:
     """'0.042', or a bound such as '<0.001' where three decimals would mislead."""
     if pvalue < 0.001 or (is_bound and pvalue <= 0.001):
         return "<0.001"
-    return (
-        f"<{np.ceil(pvalue * 1000 - 1e-9) / 1000:.3f}" if is_bound else f"{pvalue:.3f}"
-    )
+    if not is_bound:
+        return f"{pvalue:.3f}"
+    bound = np.ceil(pvalue * 1000 - 1e-9) / 1000
+    # A rounding error above a usual level fails to reject, so must not print below it.
+    if bound in LEVELS and pvalue > bound:
+        bound += 0.001
+    return f"<{bound:.3f}"
 
 
 def pvalue_phrase(test: HypothesisTest) -> str:
