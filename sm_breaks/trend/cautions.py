@@ -34,6 +34,9 @@ _SHORT, _TAILS_UNSEEN = 30, 60
 _FAR_BETTER, _MOVED, _CURVES = 2.5, 1.5, 1.0
 # The share of the dates searched from which a set says nothing.
 _UNDETERMINED = 0.75
+# The variance inflation factor from which the seasons have absorbed a break term:
+# the usual rule of thumb for collinearity.
+_ABSORBED = 10.0
 
 
 def _of_count(analysis: "TrendAnalysis") -> list[Caution]:
@@ -112,10 +115,11 @@ def _of_noise(analysis: "TrendAnalysis") -> list[Caution]:
     """What was allowed for. None of it undermines a conclusion that allows for it."""
     screening, texts = analysis.screening, {}
     if screening.periods:
+        published = "The Wald test" if analysis.model.breakpoints else "Exp-W"
         texts["seasonal"] = (
             f"A seasonal pattern of period {listed(list(map(str, screening.periods)))}"
             f"{', which drifts,' if screening.drift else ''} is allowed for; its "
-            "coefficients are not shown. Exp-W is that of the adjusted series."
+            f"coefficients are not shown. {published} is that of the adjusted series."
         )
     if screening.outliers:
         kept = "the tests, " if analysis.is_classical else "Exp-LR, "
@@ -141,8 +145,30 @@ def _of_noise(analysis: "TrendAnalysis") -> list[Caution]:
     return [Caution(code, text, undermines=False) for code, text in texts.items()]
 
 
+def _of_seasons(analysis: "TrendAnalysis") -> list[Caution]:
+    """With one cycle on each side, a step is the trend less a seasonal pattern."""
+    if not (analysis.screening.periods and analysis.breakpoints):
+        return []
+    design = analysis.design
+    trend = design.trend(design.time, analysis.breakpoints, analysis.kind)
+    line, terms = trend[:, :2], trend[:, 2:]
+
+    def unexplained(columns: np.ndarray) -> np.ndarray:
+        fitted = columns @ np.linalg.lstsq(columns, terms, rcond=None)[0]
+        return ((terms - fitted) ** 2).sum(axis=0)
+
+    left = unexplained(np.hstack([line, design.seasons]))
+    if np.all(unexplained(line) < _ABSORBED * left):
+        return []
+    text = (
+        "The trend and the seasons can together mimic this break, so its size and "
+        "its tests mean little. Use more cycles, or an adjusted series with seasons=0."
+    )
+    return [Caution("absorbed_by_seasons", text)]
+
+
 def of_estimate(analysis: "TrendAnalysis") -> list[Caution]:
-    checks = (_of_count, _of_no_noise, _of_search, _of_noise)
+    checks = (_of_count, _of_no_noise, _of_search, _of_seasons, _of_noise)
     return [caution for check in checks for caution in check(analysis)]
 
 

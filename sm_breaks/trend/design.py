@@ -23,6 +23,11 @@ class TrendDesign:
     def _seasons(self) -> tuple[list[str], np.ndarray]:
         return seasonal_terms(self.sample, self.screening)
 
+    @property
+    def seasons(self) -> np.ndarray:
+        """The seasonal columns that the regressors do not already cover."""
+        return self._seasons[1]
+
     @cached_property
     def dummies(self) -> np.ndarray:
         """A column for each outlier that the regressors do not already cover."""

@@ -136,6 +136,11 @@ def _breaks(analysis: TrendAnalysis, alpha: float) -> str:
 
 
 def conclusion(analysis: TrendAnalysis, alpha: float) -> str:
+    if "absorbed_by_seasons" in _codes(analysis):
+        return (
+            f"A break after {_dates(analysis)} cannot be told from the trend and the "
+            f"seasons in {analysis.sample.nobs} observations: use a longer sample."
+        )
     test, second = analysis.headline_test, analysis.step(1)
     if second is not None and analysis.has_offsetting_breaks(alpha):
         return (
@@ -154,6 +159,8 @@ def title(analysis: TrendAnalysis, alpha: float) -> str:
     """The conclusion in a line or two."""
     test, dates, codes = analysis.headline_test, _dates(analysis), _codes(analysis)
     pvalue, rejects = pvalue_phrase(test), test.pvalue <= alpha
+    if "absorbed_by_seasons" in codes:
+        return f"A break after {dates} cannot be told from the seasons"
     if analysis.has_offsetting_breaks(alpha):
         return f"Offsetting breaks in trend after {dates}"
     if not dates:

@@ -164,3 +164,12 @@ def test_predict_takes_a_frame_as_ols_does():
     assert_allclose(results.predict(frame.iloc[::-1]), results.fittedvalues[::-1])
     future = pd.DataFrame({"x": [1.0, 2.0]}, MONTHS[-2:] + 2)
     assert results.predict(future).equals(results.forecast(2, future))
+
+
+def test_a_step_between_two_single_years_cannot_be_told_from_the_seasons():
+    y, settings = series(0), {"kind": "level", "starts": "1983-02", "seasons": 12}
+    short = BrokenTrend(y["1982-02":"1984-01"], **settings).fit(**FAST)
+    assert "cannot be told from the trend and the seasons" in short.conclusion
+    longer = BrokenTrend(y["1981-02":], **settings).fit(**FAST)
+    assert [c.code for c in longer.cautions if "season" in c.code] == ["seasonal"]
+    assert "Exp-W" not in str(longer.summary())
