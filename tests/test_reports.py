@@ -11,7 +11,7 @@ from html.parser import HTMLParser
 import pytest
 from matplotlib import pyplot
 
-from sm_breaks.report.tables import number
+from sm_breaks.report.tables import number, rounded
 from tests.examples import MODELS, fit
 
 pytestmark = pytest.mark.filterwarnings("ignore::sm_breaks.BreakWarning")
@@ -85,3 +85,8 @@ def test_latex_escapes_cells_and_notes():
 )
 def test_numbers_keep_their_leading_digits(value, text):
     assert number(value) == text
+
+
+def test_a_sentence_gives_large_numbers_in_words():
+    shown = [rounded(value) for value in (61_221, 999_600, -2.344e10, 3e15)]
+    assert shown == ["61200", "1 million", "-23.4 billion", "3e+15"]

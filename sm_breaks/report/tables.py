@@ -33,7 +33,11 @@ def percent(share: float) -> str:
 
 def rounded(value: float) -> str:
     """Three significant digits, for use in a sentence."""
-    return f"{float(f'{value:.3g}'):g}"
+    value = float(f"{value:.3g}")
+    for word, size in (("trillion", 1e12), ("billion", 1e9), ("million", 1e6)):
+        if size <= abs(value) < 1000 * size:
+            return f"{value / size:g} {word}"
+    return f"{value:g}"
 
 
 def times(count: int) -> str:

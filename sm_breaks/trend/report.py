@@ -92,6 +92,11 @@ def _method_notes(analysis: TrendAnalysis, alpha: float) -> list[str]:
         notes.append(_noise_note(analysis))
         if count == 1 and analysis.headline_test.pvalue <= alpha:
             notes.append(_kinds_note(analysis))
+    if count and analysis.estimate.rho == 1 and analysis.kind != "slope":
+        notes.append(
+            "Under a unit root the data drift away from the trend, so its levels "
+            "before and after a break need not be near them. Read the change."
+        )
     if model.n_breaks == "sequential":
         no_room = 0 < count < model.max_breaks and analysis.step(count) is None
         notes.append(

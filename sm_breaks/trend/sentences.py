@@ -38,10 +38,14 @@ def _change(analysis: TrendAnalysis, term: str) -> str:
     """Such as 'the slope rose by 0.002 a period (0.024 a year)'."""
     size = analysis.changes["change"][1, term]
     text = f"the {term} {'rose' if size > 0 else 'fell'} by {rounded(abs(size))}"
+    base = log_base(analysis.sample.name)
     if term == "level":
-        base = log_base(analysis.sample.name)
         return text if base is None else f"{text} ({abs(np.expm1(base * size)):.1%})"
     per_year = periods_per_year(analysis.sample.index)
+    if per_year and base is not None:
+        points = rounded(100 * abs(base * size) * per_year)
+        unit = "a year" if per_year == 1 else "a period"
+        return f"{text} {unit} ({points} percentage points of annual growth)"
     if per_year == 1:
         return f"{text} a year"
     yearly = f" ({rounded(abs(size) * per_year)} a year)" if per_year else ""

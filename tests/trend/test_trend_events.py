@@ -173,3 +173,16 @@ def test_a_step_between_two_single_years_cannot_be_told_from_the_seasons():
     longer = BrokenTrend(y["1981-02":], **settings).fit(**FAST)
     assert [c.code for c in longer.cautions if "season" in c.code] == ["seasonal"]
     assert "Exp-W" not in str(longer.summary())
+
+
+def test_a_slope_in_logarithms_is_told_as_annual_growth():
+    y = (series(0, level=0.0, slope=1.0) / 100).rename("log(y)")
+    res = BrokenTrend(y, kind="slope", starts="1983-02").fit(n_sim=99)
+    points = 1200 * res.params["slope_1"]
+    assert f"({points:.3g} percentage points of annual growth)" in res.conclusion
+
+
+def test_the_levels_of_a_trend_under_a_unit_root_carry_a_note():
+    for root in (0.0, 1.0):
+        res = BrokenTrend(series(0, root), starts="1983-02").fit(**FAST)
+        assert ("Read the change" in " ".join(res.to_dict()["notes"])) == (root == 1)
