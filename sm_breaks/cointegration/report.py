@@ -154,7 +154,11 @@ def unit_root_conclusion(analysis: UnitRootAnalysis, alpha: float) -> str:
     dates = tables.listed(_labels(analysis, found))
     if test.pvalue > alpha:
         breaks = "a break" if len(found) == 1 else "breaks"
-        allowing = f", allowing for {breaks} after {dates}" if found else ""
+        when = f"after {dates}"
+        if analysis.test_breakpoints[analysis.headline] != found:
+            # MDF-GLS makes its own search, so the reported dates are not the test's.
+            when = "at an unknown date" if len(found) == 1 else "at unknown dates"
+        allowing = f", allowing for {breaks} {when}" if found else ""
         finding = f"A unit root is not rejected {level}{allowing}"
     elif analysis.estimate.rho >= 1 and analysis.headline != MDF_GLS:
         finding = (

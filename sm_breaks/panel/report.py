@@ -24,6 +24,7 @@ _DOUBTS = {
     "few_units": ("with so few units the p-value is rough",) * 2,
     "dominant_units": ("", "a few units dominate, so the test has little power"),
     "disputed_date": ("the slopes themselves point to another date", ""),
+    "edge": ("the date lies on the edge of those searched", ""),
 }
 
 
@@ -53,7 +54,9 @@ def _what_changed(analysis: PanelAnalysis, alpha: float) -> str:
         for row in analysis.changes.itertuples()
         if row.pvalue <= alpha
     ]
-    return f": {tables.listed(clear)}" if 0 < len(clear) <= 3 else ""
+    if not clear:
+        return ", though no single one clearly changed"
+    return f": {tables.listed(clear)}" if len(clear) <= 3 else ""
 
 
 def _finding(analysis: PanelAnalysis, alpha: float) -> str:

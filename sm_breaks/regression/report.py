@@ -63,13 +63,18 @@ def _what_changed(analysis: BaiPerronAnalysis, alpha: float) -> str:
     if analysis.is_mean_shift:
         return "it " + ", then ".join(map(_moved, changes["change"]))
     clauses = []
-    for number, count in enumerate(found, 1):
+    for number in range(1, len(found) + 1):
         moves = _significant(changes.loc[number], alpha)
-        clause = tables.listed([f"{name} {_moved(by)}" for name, by in moves.items()])
-        if clause and len(found) > 1:
-            clause = f"after {analysis.sample.label(count - 1)}, {clause}"
-        clauses.append(clause)
-    return "; ".join(filter(None, clauses)) or "no single coefficient stands out"
+        clauses.append(
+            tables.listed([f"{name} {_moved(by)}" for name, by in moves.items()])
+        )
+    unclear = "no single coefficient stands out"
+    if len(found) == 1 or not any(clauses):
+        return clauses[0] or unclear
+    return "; ".join(
+        f"after {analysis.sample.label(count - 1)}, {clause or unclear}"
+        for count, clause in zip(found, clauses, strict=True)
+    )
 
 
 def _finding(analysis: BaiPerronAnalysis, alpha: float) -> str:

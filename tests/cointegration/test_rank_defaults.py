@@ -210,3 +210,9 @@ def test_a_small_kink_that_the_published_rule_drops_is_not_cointegration():
 def test_the_default_search_can_be_plotted():
     res = BreakCointegration(twins.walks(3, 120, 2), lags=0).fit()
     assert "gain in fit" in res.plot(fig=Figure()).axes[-1].get_title("left")
+
+
+def test_mdf_gls_is_not_said_to_allow_for_a_date_that_it_did_not_use():
+    res = BreakUnitRoot(WALK).fit(noise="robust")
+    assert list(MDFGLS(WALK).fit().breakpoints) != list(res.breakpoints)
+    assert "allowing for a break at an unknown date" in res.conclusion

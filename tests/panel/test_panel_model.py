@@ -259,3 +259,12 @@ def test_the_command_reads_long_and_wide_files(tmp_path, capsys):
     assert by_columns["params"] == pytest.approx(by_formula["params"])
     wide = (DATA.y - DATA.x1 * (1 + (T > 8)) - DATA.x2 + 9 * (T > 5)).unstack("unit")
     assert run(wide.add_prefix("firm"), "--n-breaks", "1")["break_dates"] == ["1995"]
+
+
+def test_the_first_sentence_owns_to_an_unclear_change_at_the_edge():
+    data = GRUNFELD[(GRUNFELD["year"] > 1943) | (GRUNFELD["firm"] < "H")]
+    res = fit(data, "invest ~ value", entity="firm", time="year")
+    assert res.conclusion.endswith(
+        "though no single one clearly changed; but the date lies on the edge of those "
+        "searched."
+    )

@@ -156,3 +156,10 @@ def test_each_has_its_flag(tmp_path, capsys):
     assert main(["regression", str(path), *flags.split()]) == 0
     model = BaiPerron(data.y, lags=1, seasons=4, weights=1.0 + t, starts="2005Q3")
     assert model.fit().summary().as_text() in capsys.readouterr().out
+
+
+def test_the_first_sentence_accounts_for_every_break():
+    frame = pd.DataFrame({"y": np.tile(e[:40], 3) + 5 * (t >= 40)}, quarters)
+    frame["x"] = np.tile(x[:40], 3)
+    res = BaiPerron.from_formula("y ~ x", frame, breakpoints=[40, 80]).fit()
+    assert "after 2009Q4, no single coefficient stands out" in res.conclusion
