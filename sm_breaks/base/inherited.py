@@ -77,6 +77,8 @@ class InheritedInference(OLSResults):
             _checks.warn(doubt)
         elif tool in tools.VIEWS and tools.is_filtered(self):
             return tools.VIEWS[tool](self)
+        if not isinstance(self.model, OLS) and not tools.is_filtered(self):
+            return tools.as_ols(self)
         return self if tool in tools.UNLABELLED else None
 
     def _doubt_about(self, tool: str) -> str:

@@ -69,6 +69,13 @@ def is_filtered(results: OLSResults) -> bool:
     return not np.array_equal(results.model.wexog, results.model.exog)
 
 
+def as_ols(results: Any) -> OLSResults:
+    """For a GLS whose filter changes nothing: tools rebuild and test a model's type."""
+    view = copy.copy(results)
+    view.model = results.whitened().model
+    return view
+
+
 def with_terms(results: OLSResults) -> OLSResults:
     """For `anova_lm`: with terms, and the sums of squares of the whitened columns."""
     view = copy.copy(results)

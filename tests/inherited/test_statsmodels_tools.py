@@ -177,6 +177,17 @@ def test_a_tool_is_right_or_says_what_to_use(name):
             run(gumbel())
 
 
+@pytest.mark.parametrize("name", ["linear_reset", "plot_fit", "added_variable_resids"])
+def test_a_trend_in_white_noise_is_taken_as_ols(name):
+    white = DATA["y"] - 0.4 * DATA["q"]
+    results = quietly(BrokenTrend(white, DATA[["x"]], breakpoints=62).fit)
+    assert np.array_equal(results.model.wexog, results.model.exog)
+    found, expected = (
+        TOOLS[name](FUNCTIONS[name], fit) for fit in (results, plain_twin(results))
+    )
+    assert_allclose(found, expected, 1e-6, 1e-9)
+
+
 def test_reset_keeps_the_filter_of_a_gls_fit():
     results = trend()
     fit, whiten = results.fittedvalues.to_numpy(), results.model.whiten
