@@ -226,6 +226,27 @@ class BreakAnalysis(Analysis[ModelT, OptionsT, EstimateT]):
         return pd.DataFrame(spans | own, pd.RangeIndex(1, len(edges), name="regime"))
 
 
+class DatedTestAnalysis(BreakAnalysis[ModelT, OptionsT, EstimateT]):
+    """An analysis whose dates serve a test, and so may have no confidence set."""
+
+    @kept
+    def why_no_sets(self) -> str:
+        """The refusal of the usual sets; empty if there are some."""
+        try:
+            self.date_sets(USUAL_ALPHA)
+        except ValueError as error:
+            return str(error)
+        return ""
+
+    def date_sets(self, alpha: float, method: str = "default") -> tuple[DateSet, ...]:
+        if not self.has_data and self.kept_values.get("why_no_sets"):
+            raise ValueError(self.why_no_sets)
+        return super().date_sets(alpha, method)
+
+    def shown_sets(self, alpha: float) -> tuple[DateSet, ...]:
+        return ()
+
+
 class RegressionAnalysis(Analysis[ModelT, OptionsT, EstimateT]):
     """An analysis whose estimate is reported as a statsmodels regression."""
 

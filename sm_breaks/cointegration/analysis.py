@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -12,7 +11,7 @@ import pandas as pd
 from statsmodels.regression.linear_model import OLS
 
 from sm_breaks._caution import Caution
-from sm_breaks.base.analysis import USUAL_ALPHA, BreakAnalysis, kept
+from sm_breaks.base.analysis import DatedTestAnalysis, kept
 from sm_breaks.base.search import edge_cautions
 from sm_breaks.cointegration import cautions, regression, statistics
 from sm_breaks.cointegration.design import Design
@@ -60,7 +59,7 @@ OptionsT = TypeVar("OptionsT", bound=RankOptions)
 EstimateT = TypeVar("EstimateT", bound=RankEstimate)
 
 
-class RankAnalysis(BreakAnalysis[RankModel, OptionsT, EstimateT]):
+class RankAnalysis(DatedTestAnalysis[RankModel, OptionsT, EstimateT]):
     """The lags, null distributions and regimes of one series or several."""
 
     @abstractmethod
@@ -167,14 +166,6 @@ class RankAnalysis(BreakAnalysis[RankModel, OptionsT, EstimateT]):
             )
         index = self.sample.index
         return [date_set(index, [count], alpha, "known") for count in self.breakpoints]
-
-    def complete(self) -> None:
-        super().complete()
-        with suppress(ValueError):  # these dates have no sets
-            self.date_sets(USUAL_ALPHA)
-
-    def shown_sets(self, alpha: float) -> tuple[DateSet, ...]:
-        return ()
 
     @kept
     def regimes(self) -> pd.DataFrame:

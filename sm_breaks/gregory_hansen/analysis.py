@@ -9,7 +9,7 @@ import pandas as pd
 from statsmodels.regression.linear_model import OLS, RegressionResultsWrapper
 
 from sm_breaks._caution import Caution
-from sm_breaks.base.analysis import USUAL_ALPHA, BreakAnalysis, fit_scaled, kept
+from sm_breaks.base.analysis import USUAL_ALPHA, DatedTestAnalysis, fit_scaled, kept
 from sm_breaks.base.search import edge_cautions
 from sm_breaks.data.dateset import DateSet, date_set
 from sm_breaks.gregory_hansen import cautions, dynamic_ols, null
@@ -48,7 +48,7 @@ class Estimate:
     is_exact: bool
 
 
-class RelationAnalysis(BreakAnalysis[RelationModel, Options, Estimate]):
+class RelationAnalysis(DatedTestAnalysis[RelationModel, Options, Estimate]):
     options_type, estimate_type = Options, Estimate
 
     @cached_property
@@ -117,14 +117,6 @@ class RelationAnalysis(BreakAnalysis[RelationModel, Options, Estimate]):
             )
         index = self.sample.index
         return [date_set(index, [count], alpha, "known") for count in self.breakpoints]
-
-    def complete(self) -> None:
-        super().complete()
-        if not self.is_search:
-            self.date_sets(USUAL_ALPHA)
-
-    def shown_sets(self, alpha: float) -> tuple[DateSet, ...]:
-        return ()
 
     def _level_terms(self, breakpoints: Sequence[int]) -> pd.DataFrame:
         return dynamic_ols.level_terms(self.sample, self.search.relation, breakpoints)

@@ -319,6 +319,26 @@ def test_without_its_data_each_name_is_unchanged_or_says_why_not(model):
                 ), name
 
 
+@pytest.mark.parametrize("cov_type", ["nonrobust", "HC1"])
+def test_a_regression_without_a_constant_gains_none_when_the_data_go(cov_type):
+    model = sm_breaks.BaiPerron.from_formula(
+        "y ~ 0 + x", example_data(), breakpoints=62
+    )
+    results = model.fit(cov_type=cov_type)
+    before = results.fvalue, results.mse_total
+    results.remove_data()
+    assert (results.k_constant, results.fvalue, results.mse_total) == (0, *before)
+
+
+@pytest.mark.parametrize("model", ["BreakCointegration", "GregoryHansen"])
+def test_dates_without_a_set_still_say_why_once_the_data_are_gone(model):
+    emptied = copy.copy(fitted(model))
+    emptied.remove_data()
+    for version in (fitted(model), emptied, pickle.loads(pickle.dumps(emptied))):
+        with pytest.raises(ValueError, match="have no confidence set"):
+            version.conf_set()
+
+
 @each_model
 def test_the_result_is_of_the_class_that_fit_promises(model):
     assert isinstance(fitted(model), getattr(sm_breaks, f"{model}Results"))
