@@ -126,7 +126,7 @@ def _columns(
     """The name and the values of each column."""
     if given is None:
         return []
-    given = to_pandas(given, keep_dates=True)
+    given = to_pandas(given)
     if np.ndim(given) not in (1, 2) or len(given) != len(rows):
         raise ValueError(
             f"{role} must have a row for each of endog's {len(rows)}; got shape "
@@ -176,7 +176,7 @@ def read_panel(
     With effects a constant regressor is left out, since they stand for it.
     """
     _checks.choice("missing", missing, ("raise", "drop"))
-    endog = to_pandas(endog, keep_dates=True)
+    endog = to_pandas(endog)
     if np.ndim(endog) not in (1, 2):
         raise ValueError(f"endog must be a series or a table. {_HOW_TO_LABEL}")
     is_nameless = np.ndim(endog) == 1 and getattr(endog, "name", None) is None

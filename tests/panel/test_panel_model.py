@@ -268,3 +268,25 @@ def test_the_first_sentence_owns_to_an_unclear_change_at_the_edge():
         "though no single one clearly changed; but the date lies on the edge of those "
         "searched."
     )
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        pd.Index(range(1935, 1955), name="year"),
+        pd.date_range("2000", periods=20, name="date"),
+    ],
+)
+def test_the_time_column_of_a_wide_polars_frame_is_no_unit(time):
+    polars = pytest.importorskip("polars")
+    wide = GRUNFELD.pivot(index="year", columns="firm", values="invest").set_axis(time)
+    columns = {
+        name: column.to_numpy() for name, column in wide[::-1].reset_index().items()
+    }
+    found, expected = (
+        PanelBreaks(frame, n_breaks=1).fit(n_sim=99)
+        for frame in (polars.DataFrame(columns), wide)
+    )
+    assert found.nobs == wide.size
+    assert list(found.break_dates) == list(expected.break_dates)
+    assert found.break_test == expected.break_test
