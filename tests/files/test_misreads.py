@@ -307,3 +307,9 @@ def test_any_bytes_give_a_frame_or_a_value_error(start, rest):
         assert read_data(io.BytesIO(start + rest)).size > 0
     except ValueError as error:
         assert str(error).endswith(".")
+
+
+def test_a_unit_is_one_however_its_accent_is_encoded():
+    text = "year,region,y\n2000,S\u00fcd,1\n2001,Su\u0308d,2\n2000,Ost,3\n2001,Ost,4\n"
+    assert read(text, unstack="region")["S\u00fcd"].tolist() == [1, 2]
+    assert read(text, by="region").loc["S\u00fcd", "y"].tolist() == [1, 2]

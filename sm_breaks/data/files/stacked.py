@@ -1,5 +1,6 @@
 """Tables with several rows for each date, one for each unit."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -58,12 +59,25 @@ def refuse_repeats(table: Table, index: pd.Index, by: Sequence[int] = ()) -> Non
     )
 
 
+def _keyed(
+    table: Table, index: pd.Index, keys: Sequence[str]
+) -> tuple[Table, list[int]]:
+    """The table with one spelling for each unit, and the positions of its keys."""
+    by = [find_name(table.names, key) for key in keys]
+    cells = table.cells.copy()
+    for j in by:
+        # An accent may be part of its letter or follow it, and both look the same.
+        cells[:, j] = [unicodedata.normalize("NFC", cell) for cell in cells[:, j]]
+    table = replace(table, cells=cells)
+    refuse_repeats(table, index, by)
+    return table, by
+
+
 def unstacked(
     table: Table, index: pd.Index, keys: Sequence[str]
 ) -> tuple[Table, pd.Index]:
     """A column for each unit and each variable."""
-    by = [find_name(table.names, key) for key in keys]
-    refuse_repeats(table, index, by)
+    table, by = _keyed(table, index, keys)
     units, labels = pd.MultiIndex.from_arrays(list(table.cells.T[by])).factorize()
     rows, times = index.factorize()
     others = [j for j in range(len(table.names)) if j not in by]
@@ -85,8 +99,7 @@ def with_units(
     table: Table, index: pd.Index, keys: Sequence[str]
 ) -> tuple[Table, pd.MultiIndex]:
     """The table without its keys, and an index of those and the dates."""
-    by = [find_name(table.names, key) for key in keys]
-    refuse_repeats(table, index, by)
+    table, by = _keyed(table, index, keys)
     units = [pd.Index(list(table.cells[:, j]), name=table.names[j]) for j in by]
     names = [name for j, name in enumerate(table.names) if j not in by]
     rest = replace(table, names=names, cells=np.delete(table.cells, by, axis=1))
