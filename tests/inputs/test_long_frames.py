@@ -140,14 +140,14 @@ def test_the_work_of_a_dead_process_is_done_again(tmp_path, expected):
     parent, marker = os.getpid(), tmp_path / "died"
 
     class DiesOnce(BrokenTrend):
-        def fit(self):
+        def __init__(self, endog):
             if os.getpid() != parent and not marker.exists():
                 marker.touch()
                 os._exit(1)
-            return super().fit()
+            super().__init__(endog)
 
-    table = fit_many(WIDE[["a"]], DiesOnce, n_jobs=2)
-    pd.testing.assert_frame_equal(table, expected[:1])
+    table = fit_many(WIDE, DiesOnce, n_jobs=2)
+    pd.testing.assert_frame_equal(table, expected)
     assert marker.exists()
 
 

@@ -30,6 +30,7 @@ EVEN = {
     "trading days": TRADING,
     "trading days as periods": TRADING.to_period("D"),
     "every tenth trading day": TRADING[::10],
+    "every tenth, closed for Christmas": TRADING[TRADING.day_of_year < 358][::10],
     "every fifth trading day": TRADING[::5],
     "Sunday to Thursday": TRADING - pd.Timedelta(days=1),
     "a rare Saturday": TRADING.union([pd.Timestamp("2002-02-02")]),

@@ -1,3 +1,5 @@
+import io
+import sys
 from collections import Counter
 from itertools import permutations
 
@@ -6,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sm_breaks import _progress
 from sm_breaks.numerics import partition, partition_fixed
 from sm_breaks.numerics.partition import Programme
 from sm_breaks.numerics.partition_fixed import partial_partitions
@@ -139,3 +142,12 @@ def test_long_searches_return_to_python_often_so_that_ctrl_c_is_heard(monkeypatc
         assert search(*sample, 15, 3)[0] == dates
         np.testing.assert_array_equal(search(*sample, 15, 3)[1], ssr)
     assert min(calls.values()) > 12
+
+
+def test_a_long_search_shows_its_progress(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", terminal := io.StringIO())
+    terminal.isatty = lambda: True
+    monkeypatch.setattr(_progress, "_SECONDS_BEFORE_A_BAR", 0)
+    monkeypatch.setattr(partition, "_TERMS_PER_CALL", 1)
+    search(*twins.sample(0, 400, 2), 15, 3)
+    assert "Dating breaks" in terminal.getvalue()
