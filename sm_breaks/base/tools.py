@@ -69,7 +69,7 @@ def is_filtered(results: OLSResults) -> bool:
     return not np.array_equal(results.model.wexog, results.model.exog)
 
 
-def as_ols(results: Any) -> OLSResults:
+def as_ols(results: OLSResults) -> OLSResults:
     """For a GLS whose filter changes nothing: tools rebuild and test a model's type."""
     view = copy.copy(results)
     view.model = results.whitened().model
