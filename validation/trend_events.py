@@ -26,7 +26,9 @@ def known_date(rng: np.random.Generator, nobs: int, errors: str) -> list[bool]:
 def declared_stationary(
     rng: np.random.Generator, errors: str, kind: str, level: float
 ) -> bool:
-    model = BrokenTrend(sample(rng, 24, errors, level), kind=kind, breakpoints=12)
+    months = pd.period_range("2000-01", periods=24, freq="M")
+    series = pd.Series(sample(rng, 24, errors, level), months)
+    model = BrokenTrend(series, kind=kind, breakpoints=12)
     return model.fit(noise="stationary").break_test.pvalue <= 0.05
 
 
@@ -95,7 +97,7 @@ for the first effect / the last effect / the forecast 1 step ahead / 8 steps ahe
 
 {by_noise(_known, (140,), REAL)}
 
-**`noise="stationary"`, with 12 rows on each side of a known date:** rejections with no
+**`noise="stationary"`, 12 months on each side of a known date:** rejections with no
 break for kinds level / both, then with a drop of 3 standard deviations.
 
 {by_noise(_stationary, (24,), PLAIN[:2])}

@@ -105,7 +105,8 @@ def _trading_days(days: np.ndarray) -> Grid | None:
     if is_open.all() or is_open.sum() < 3 or np.diff(days).max() == 1:
         return None
     stamps = days.astype("datetime64[D]")
-    steps = np.maximum(np.busday_count(stamps[:-1], stamps[1:], weekmask=is_open), 1)
+    open_days = np.busday_count(stamps[:-1], stamps[1:], weekmask=is_open.tolist())
+    steps = np.maximum(open_days, 1)
     every = int(steps.min())
     if every > 1 and (is_open[5:].any() or np.mean(steps == every) < 0.5):
         return None

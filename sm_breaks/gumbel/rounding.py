@@ -5,6 +5,8 @@ import numpy as np
 # A sample that is nearly all one value is no rounded Gumbel sample, and simulating
 # it as one would never yield three distinct values.
 COARSEST_STEP = 2.0
+# A finer grid is lost in the floats' own rounding.
+_FINEST_STEP = 1e-12
 _MOST_STEPS_IN_SMALLEST_GAP = 10
 # Wider gaps multiply the error in the step, and say nothing more about the grid.
 _WIDEST_GAP_CHECKED = 50
@@ -35,4 +37,5 @@ def resolution(ordered: np.ndarray) -> float:
 
 def relative_step(step: float, dispersion: float) -> float:
     """The step in dispersions, to three digits so that units make no difference."""
-    return min(float(f"{step / dispersion:.3g}"), COARSEST_STEP)
+    relative = float(f"{step / dispersion:.3g}")
+    return min(relative, COARSEST_STEP) if relative > _FINEST_STEP else 0.0

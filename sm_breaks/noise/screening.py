@@ -1,5 +1,6 @@
 """From a sample to its seasons and spikes: the checks that several families share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -96,10 +97,13 @@ def screen(
     outliers: list[int] | str = "auto",
     *,
     drift: bool = True,
+    known: Sequence[int] = (),
 ) -> Screening:
     """Find the seasons and spikes of one series, whether or not its trend breaks.
 
     ``period`` is "auto", a period, or 0 for none; ``outliers`` is "auto" or the rows.
+    A step at the ``known`` breakpoints is not taken for a season, which in two cycles
+    it resembles.
     """
     tried = candidate_periods(sample.index) if isinstance(period, str) else [period]
     if not any(tried) and not isinstance(outliers, str):
@@ -114,8 +118,9 @@ def screen(
     for length in filter(None, tried):
         columns = spread(sample, season_columns(sample, length)[1])
         can_tell = has_noise and len(time) >= _FEWEST_CYCLES * length
+        stepped = regression.with_breaks([at[b - 1] + 1 for b in known], "level")
         if period == "auto" and not (
-            can_tell and seasons.is_seasonal(regression, columns, length, models)
+            can_tell and seasons.is_seasonal(stepped, columns, length, models)
         ):
             continue
         regression = regression.plus(columns)

@@ -9,6 +9,8 @@ from scipy.special import ndtr, ndtri
 
 _USUAL_PROBABILITIES = (0.01, 0.025, 0.05, 0.1, 0.9, 0.95, 0.975, 0.99)
 _FINE_KNOTS = 801
+# Or the least p-value of 19 draws would lie a hair above 0.05.
+_DECIMALS = 14
 
 
 class NullDistribution:
@@ -44,11 +46,11 @@ class NullDistribution:
 
     def cdf(self, x: ArrayLike) -> Any:
         """The probability of a value below ``x``."""
-        return ndtr(self._score(x))
+        return np.round(ndtr(self._score(x)), _DECIMALS)
 
     def sf(self, x: ArrayLike) -> Any:
         """The probability of a value of ``x`` or more: the p-value."""
-        return ndtr(-self._score(x))
+        return np.round(ndtr(-self._score(x)), _DECIMALS)
 
     def ppf(self, q: ArrayLike) -> Any:
         """The quantile at probability ``q``."""

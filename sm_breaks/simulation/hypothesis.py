@@ -84,9 +84,6 @@ def pvalue_text(pvalue: float, is_bound: bool = False) -> str:
     if not is_bound:
         return f"{pvalue:.3f}"
     bound = np.ceil(pvalue * 1000 - 1e-9) / 1000
-    # A rounding error above a usual level fails to reject, so must not print below it.
-    if bound in LEVELS and pvalue > bound:
-        bound += 0.001
     return f"<{bound:.3f}"
 
 

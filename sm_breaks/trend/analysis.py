@@ -84,7 +84,8 @@ class TrendAnalysis(
         outliers = self.options.outliers or []
         if outliers == "auto" and self._has_no_noise:
             outliers = []
-        return screen(self.sample, self.model.seasons, outliers)
+        known = self.model.breakpoints or ()
+        return screen(self.sample, self.model.seasons, outliers, known=known)
 
     @kept
     def outliers(self) -> pd.Index:

@@ -45,6 +45,9 @@ LABELS = {
     "kappa2": "kappa2",
 }
 _CONSTANT = "constant variance"
+# In mean sizes. One spike would swell the long-run variance and hide every break.
+# This is four standard deviations of normal errors, so their tables still hold.
+_LARGEST_SIZE = 5.0
 
 
 def step_name(count: int) -> str:
@@ -85,6 +88,11 @@ class VarianceAnalysis(
     def _scaled(self) -> np.ndarray:
         """The residuals with a mean size of one, so that units cannot matter."""
         return self.residuals / np.abs(self.residuals).mean()
+
+    @cached_property
+    def _sizes(self) -> np.ndarray:
+        """What the wide-window test reads, as a batch of one."""
+        return np.minimum(np.abs(self._scaled), _LARGEST_SIZE)[None]
 
     @property
     def shortest(self) -> int:
@@ -144,7 +152,7 @@ class VarianceAnalysis(
                 return self._mean_shifts.tests[name]
         if self.model.breakpoints:
             return hypothesis_test(
-                wide_window.at_dates(np.abs(self._scaled)[None], self.splits)[0],
+                wide_window.at_dates(self._sizes, self.splits)[0],
                 null.at_dates(self.nobs, self.splits, simulation),
                 null=_CONSTANT,
                 alternative="breaks in variance at the given dates",
@@ -155,7 +163,7 @@ class VarianceAnalysis(
 
     def _more_breaks(self, count: int) -> HypothesisTest:
         """The largest of the statistics of the regimes that ``count`` breaks leave."""
-        sizes, regimes = np.abs(self._scaled)[None], self._splittable(count)
+        sizes, regimes = self._sizes, self._splittable(count)
         values = [
             wide_window.searched(sizes[:, a:c], self.shortest)[0] for a, c in regimes
         ]

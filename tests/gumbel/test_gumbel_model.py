@@ -9,7 +9,7 @@ import gumbel_twins as twins
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from matplotlib import pyplot
 from numpy.testing import assert_allclose
@@ -140,7 +140,7 @@ def test_missing_values():
         (lambda: fit(tail="right"), "'max', 'min'"),
         (lambda: GumbelGLS(X, tails="max"), "tail, missing"),
         (lambda: fit(moments="blom"), "'approx', 'exact'"),
-        (lambda: fit(draws=99), "moments, n_sim"),
+        (lambda: fit(draws=99), "moments, published, n_sim"),
         (lambda: fit(n_sim=3), "at least 19"),
         (lambda: fit([1, 2, 1, 2, 2]), "only 2 distinct values"),
         (lambda: fit([5, 5, 5]), "constant"),
@@ -253,6 +253,7 @@ def test_saving(tmp_path, remove_data):
     st.sampled_from(["max", "min"]),
     st.sampled_from(["approx", "exact"]),
 )
+@example([0.0, 0.0, 1.0, 2e27, 2e-281], "max", "approx")
 def test_any_sample_gives_a_result_or_a_refusal(values, tail, kind):
     try:
         model = GumbelGLS(values, tail=tail)

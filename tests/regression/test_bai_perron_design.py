@@ -37,7 +37,7 @@ def test_lags_equal_columns_made_by_hand():
 
 
 def test_recursive_forecasts_equal_autoregs_on_the_last_regime():
-    results = pickle.loads(pickle.dumps(BaiPerron(y, lags=2).fit()))
+    results = pickle.loads(pickle.dumps(BaiPerron(y, lags=2).fit(cov_type="nonrobust")))
     ours = results.get_prediction("2020Q1", "2021Q4")
     last = AutoReg(y[60:], 2).fit()
     theirs = last.get_prediction("2020Q1", "2021Q4")

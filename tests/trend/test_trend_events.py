@@ -101,7 +101,7 @@ def test_declaring_the_noise_stationary_finds_a_drop_in_a_short_sample():
 @pytest.mark.parametrize("root", [0.0, 0.6, 1.0])
 @pytest.mark.parametrize("absent", [np.arange(40, 52), np.arange(5, 120, 10)])
 def test_gaps_give_the_exact_gls_on_the_rows_present(root, absent):
-    y = series(4, root, level=-12)
+    y = series(5, root, level=-12)
     results = BrokenTrend(y.drop(y.index[absent]), starts="1983-02").fit()
     rows = np.delete(T, absent)
     design = np.column_stack([T**0, T + 1, T >= 97, np.maximum(T - 96, 0)])[rows]

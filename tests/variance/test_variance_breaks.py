@@ -204,3 +204,10 @@ def test_batches_and_the_command_agree_with_the_fit(tmp_path, capsys):
     printed = json.loads(capsys.readouterr().out)
     assert printed["break_dates"] == ["1984Q1"]
     assert printed["conclusion"] == table.loc["growth", "conclusion"]
+
+
+def test_one_spike_hides_no_break():
+    shocks = np.random.default_rng(0).normal(size=220) * np.repeat([2, 1], [60, 160])
+    shocks[200:202] = -25, 25
+    results = VarianceBreaks(shocks).fit()
+    assert results.break_test.pvalue < 0.05 and abs(results.breakpoints[0] - 60) <= 5
