@@ -1,41 +1,43 @@
-"""Coverage of the classical date set where it is found by bisection."""
+"""Size, power and coverage of the default trend fit where it takes short cuts."""
 
 import numpy as np
 import pandas as pd
 
 from sm_breaks import BrokenTrend
-from validation.harness import NOISES, monte_carlo_error, noise, replicate
+from validation.harness import monte_carlo_error, replicate
 from validation.pages import markdown
+from validation.trend_designs import sample
 
-NOBS, DRAWS = 1_100, 150
-# The noise and the change of slope. Each leaves a set of some hundred dates.
-DESIGNS = [("unit root", 0.3), ("AR(0.5)", 0.005)]
+NOBS, DRAWS = 1_100, 200
+# The noise, and the changes of level and of slope.
+DESIGNS = [
+    ("white", 0.7, 0.0),
+    ("AR(0.5)", 0.0, 0.01),
+    ("walk", 0.0, 0.3),
+    ("walk, t(3)", 0.0, 0.3),
+]
 
 
-def trial(rng: np.random.Generator, errors: str, slope: float) -> list[bool]:
-    """Whether the set holds the true date, and whether that date's own test does."""
-    true = NOBS // 2
-    y = noise(rng, NOBS, **NOISES[errors])
-    y += slope * np.maximum(np.arange(1, NOBS + 1) - true, 0)
-    results = BrokenTrend(y).fit(date_set=False)
-    found = results.breakpoints.tolist()
-    inversion = results._analysis.classical.inversion(found, 0, 0.05)
-    # The other stretches of dates cannot hold the true one, so they are not tested.
-    stretch = next((part for part in inversion.stretches() if true in part), None)
-    if true == found[0] or stretch is None:
-        return [true == found[0]] * 2
-    return [true in inversion.kept(stretch), inversion.keeps(true)]
+def trial(
+    rng: np.random.Generator, errors: str, level: float, slope: float
+) -> list[float]:
+    results = BrokenTrend(sample(rng, NOBS, errors, level, slope)).fit()
+    dates = results.conf_set()[0].breakpoints
+    return [results.break_test.pvalue <= 0.05, NOBS // 2 in dates, len(dates)]
 
 
 def report() -> str:
-    rows = [
-        (errors, slope, *replicate(trial, DRAWS, errors=errors, slope=slope).mean(0))
-        for errors, slope in DESIGNS
-    ]
-    columns = ["Noise", "Change of slope", "By bisection", "Each date tested"]
+    rows = []
+    for errors, level, slope in DESIGNS:
+        size = replicate(trial, DRAWS, errors=errors, level=0, slope=0)[:, 0].mean()
+        broken = replicate(trial, DRAWS, errors=errors, level=level, slope=slope)
+        power, covered, dates = broken.mean(axis=0)
+        rates = 100 * np.array([size, power, covered])
+        rows.append([errors, f"{level:g}", f"{slope:g}", *rates, f"{dates:.0f}"])
+    columns = ["Noise", "Level", "Slope", "Size", "Power", "Set covers", "Dates in set"]
     return (
-        "## The classical date set in a long series\n\n"
-        f"Coverage of the 95% set at T = {NOBS:,}, both ways on the same {DRAWS} "
-        f"samples. The standard error is {monte_carlo_error(0.95, DRAWS):.3f}.\n\n"
-        f"{markdown(pd.DataFrame(rows, columns=columns))}"
+        "## Trend breaks: a long series\n\n"
+        f"Percentages from the default fit at T = {NOBS:,}, for 5% tests and 95% sets "
+        f"({DRAWS} draws, error {100 * monte_carlo_error(0.05, DRAWS):.1f}).\n\n"
+        f"{markdown(pd.DataFrame(rows, columns=columns), 1)}"
     )

@@ -13,7 +13,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from sm_breaks.noise.fits import Fits, Regression, explained_share, log_sum_exp
+from sm_breaks.noise.fits import (
+    LONG_SERIES,
+    Fits,
+    Regression,
+    explained_share,
+    log_sum_exp,
+)
 from sm_breaks.noise.models import NoiseModels
 from sm_breaks.numerics.terms import break_columns
 
@@ -28,6 +34,8 @@ _NEGLIGIBLE = 10.0
 _KNOT_STEP, _LEAST_LEFT = 0.02, 1e-13
 # Array elements in one piece of work, which bounds the memory.
 _CHUNK = 2_000_000
+# In a long series the best few models with no break, or white noise, find any break.
+_TRIED_IN_LONG_SERIES = 3
 
 
 @lru_cache(maxsize=16)
@@ -125,6 +133,11 @@ def break_evidence(regression: Regression, models: NoiseModels) -> Evidence:
 
 def likeliest_break(fits: Fits) -> tuple[int, str]:
     """A quick breakpoint and kind, each kind under the one model that suits it best."""
+    if fits.regression.length > LONG_SERIES:
+        models = fits.models
+        kept = (models.rho == 0) & (models.phi == 0) & (models.theta == 0)
+        kept[np.argsort(fits.log_evidence)[-_TRIED_IN_LONG_SERIES:]] = True
+        fits = Fits(fits.regression, models[kept])
     df, found = fits.regression.df_resid, []
     for kind, explained, n_terms in zip(
         KINDS, _explained_by_date(fits), _N_TERMS, strict=True

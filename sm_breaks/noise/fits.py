@@ -7,12 +7,15 @@ import numpy as np
 
 from sm_breaks.noise.kalman import Whitener
 from sm_breaks.noise.models import NoiseModels
+from sm_breaks.noise.moments import whitened_moments
 from sm_breaks.numerics.terms import break_columns
 
 # Added to the diagonal of moment matrices, as a share, so that an exact fit factors.
 _RIDGE = 1e-13
 # What must be left of a regressor's length, after those before it, for it to count.
 _INDEPENDENT = 1e-7
+# With more rows and models than these, it pays not to store the whitened columns.
+LONG_SERIES, _FEW_MODELS = 1000, 12
 
 
 def log_sum_exp(values: np.ndarray, axis: int | None = None) -> np.ndarray:
@@ -111,19 +114,35 @@ class Fits:
 
     def __init__(self, regression: Regression, models: NoiseModels) -> None:
         self.regression, self.models = regression, models
-        self.whitener = Whitener(models, regression.observed, regression.variances)
-        self._whitened = self.whitener.whiten(regression.columns)
-        moments = self._whitened @ self._whitened.transpose(0, 2, 1)
+        self._is_large = regression.length > LONG_SERIES and len(models) > _FEW_MODELS
+        if self._is_large:
+            moments, self._log_determinant = self._moments(regression.columns)
+        else:
+            moments = self._whitened @ self._whitened.transpose(0, 2, 1)
+            self._log_determinant = self.whitener.log_determinant
         diagonal = np.einsum("mjj->mj", moments)
         diagonal += _RIDGE * diagonal + 1e-300
         self._factor = np.linalg.cholesky(moments)
+
+    @cached_property
+    def whitener(self) -> Whitener:
+        regression = self.regression
+        return Whitener(self.models, regression.observed, regression.variances)
+
+    @cached_property
+    def _whitened(self) -> np.ndarray:
+        return self.whitener.whiten(self.regression.columns)
+
+    def _moments(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        observed, variances = self.regression.observed, self.regression.variances
+        return whitened_moments(self.models, observed, variances, columns)
 
     @cached_property
     def log_evidence(self) -> np.ndarray:
         """Each model's restricted log-likelihood, plus its log prior."""
         pivots = np.log(np.einsum("mjj->mj", self._factor))
         fit = pivots[:, :-1].sum(axis=1) + self.regression.df_resid * pivots[:, -1]
-        return self.models.log_prior - self.whitener.log_determinant / 2 - fit
+        return self.models.log_prior - self._log_determinant / 2 - fit
 
     @property
     def size(self) -> np.ndarray:
@@ -135,7 +154,7 @@ class Fits:
         """The Gaussian log-likelihood, maximised over coefficients and models."""
         nobs = self.regression.observed.sum()
         fit = nobs * (np.log(2 * np.pi * self.size**2 / nobs) + 1)
-        return float(-np.min(fit + self.whitener.log_determinant) / 2)
+        return float(-np.min(fit + self._log_determinant) / 2)
 
     @property
     def best(self) -> int:
@@ -154,16 +173,23 @@ class Fits:
     @cached_property
     def shocks(self) -> np.ndarray:
         """The best model's whitened residuals; zero where a row is missing."""
+        if self._is_large:
+            return Fits(self.regression, self.models[[self.best]]).shocks
         return np.linalg.inv(self._factor[self.best])[-1] @ self._whitened[self.best]
 
     def partialled(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For more regressors, less what the stable ones explain of them: their
         moments (model, j, j), and their products with the residuals (model, j)."""
-        whitened = self.whitener.whiten(columns)
-        products = self._inverse @ (self._whitened @ whitened.transpose(0, 2, 1))
-        products = products.transpose(0, 2, 1)
+        if self._is_large:
+            own = self.regression.columns
+            with_new = self._moments(np.vstack([own, columns]))[0][:, :, len(own) :]
+            cross, moments = np.split(with_new, [len(own)], axis=1)
+        else:
+            whitened = self.whitener.whiten(columns)
+            cross = self._whitened @ whitened.transpose(0, 2, 1)
+            moments = whitened @ whitened.transpose(0, 2, 1)
+        products = (self._inverse @ cross).transpose(0, 2, 1)
         loadings = products[..., :-1]
-        moments = whitened @ whitened.transpose(0, 2, 1)
         diagonal = np.einsum("mjj->mj", moments)
         diagonal += 1e-9 * diagonal + 1e-100  # a redundant column explains nothing
         return moments - loadings @ loadings.transpose(0, 2, 1), products[..., -1]

@@ -135,11 +135,17 @@ def date_breaks(
     n_breaks: int,
     gap: int,
     exhaustive_sets: float = EXHAUSTIVE_SETS,
+    short_cuts: bool = False,
 ) -> Dates:
-    """Minimise over rho and consecutive ``candidates``, exactly where affordable."""
+    """Minimise over rho and consecutive ``candidates``, exactly where affordable.
+
+    With ``short_cuts``, any other search has coarser grids and fewer second tries.
+    """
     if n_breaks <= 2 or count_sets(len(candidates), n_breaks, gap) <= exhaustive_sets:
         return criterion.minimise(rhos, candidates, n_breaks, gap)
-    stride = 2
+    stride, second_tries = 2, _SECOND_TRIES
+    if short_cuts:
+        exhaustive_sets, second_tries = exhaustive_sets / 20, 1
     while (
         count_sets(len(candidates) // stride + 1, n_breaks, -(-gap // stride))
         > exhaustive_sets / 10
@@ -162,7 +168,7 @@ def date_breaks(
     # The most promising values of rho try again: from shifted grids, and from the
     # dates that the others found.
     others = list(dict.fromkeys(tuple(dates.breakpoints) for dates in found))
-    for rho in list(dict.fromkeys(dates.rho for dates in found))[:_SECOND_TRIES]:
+    for rho in list(dict.fromkeys(dates.rho for dates in found))[:second_tries]:
         offsets = range(1, stride, -(-stride // _SHIFTED_GRIDS))
         found += [improved(coarse(rho, offset)) for offset in offsets]
         found += [
@@ -190,7 +196,7 @@ def _improve(
     reach = max(1, int(sets ** (1 / n_breaks) / 2)) if 3**n_breaks < 1e6 else 0
     moves = [c for size in (1, 2) for c in combinations(range(n_breaks), size)]
     # Pairs in a long series move on a thinned grid; single moves then polish them.
-    thinned = candidates[:: max(1, len(candidates) // 1000)]
+    thinned = candidates[:: max(1, len(candidates) // round(math.sqrt(5 * sets)))]
     while True:
         before = dates.ssr
         for moved in [*moves, None]:

@@ -286,16 +286,21 @@ class TrendAnalysis(
             alpha
         )
 
+    @property
+    def _has_exp_lr_sets(self) -> bool:
+        """A long series has them in any noise: testing each date takes too long."""
+        if self.estimate.robust or self.estimate.perfect:
+            return self.estimate.robust
+        return self.classical.takes_short_cuts(self.sample.nobs)
+
     def find_date_sets(self, alpha: float, method: str) -> list[DateSet]:
         index, found, sets = self.sample.index, self.breakpoints, []
         if self.model.breakpoints:
             return [date_set(index, [count], alpha, "known") for count in found]
         for i in range(len(found)):
-            if self.estimate.robust:
-                dates, method = (
-                    self.robust.date_set(found, i, self.kind, alpha),
-                    "exp_lr",
-                )
+            if self._has_exp_lr_sets:
+                dates = self.robust.date_set(found, i, self.kind, alpha)
+                method = "exp_lr"
             else:
                 inversion = self.classical.inversion(found, i, alpha)
                 dates = inversion.confidence_set(self.options.simulation.n_jobs)

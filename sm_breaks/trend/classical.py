@@ -9,7 +9,12 @@ from scipy import stats
 
 from sm_breaks import _checks
 from sm_breaks.numerics.candidates import free_range
-from sm_breaks.numerics.dating import Criterion, Dates, check_work, date_breaks
+from sm_breaks.numerics.dating import (
+    Criterion,
+    Dates,
+    check_work,
+    date_breaks,
+)
 from sm_breaks.numerics.terms import TERMS, stable_rows, with_breaks
 from sm_breaks.simulation.distribution import NullDistribution, maximum_of
 from sm_breaks.simulation.hypothesis import HypothesisTest, hypothesis_test
@@ -68,7 +73,7 @@ class Classical:
             self.kind, min(lags, most_lags(nobs, n_columns)), self.options.ic
         )
 
-    def _takes_short_cuts(self, nobs: int) -> bool:
+    def takes_short_cuts(self, nobs: int) -> bool:
         return nobs > _SHORT_CUTS_FROM and self.options.noise != "classical"
 
     def design(self, breakpoints: Sequence[int] | np.ndarray) -> np.ndarray:
@@ -79,7 +84,12 @@ class Classical:
             grid = self.options.rho_grid
             check_work(len(self.candidates), count, self.gap, len(grid))
             self._dates[count] = date_breaks(
-                self.criterion, grid, self.candidates, count, self.gap
+                self.criterion,
+                grid,
+                self.candidates,
+                count,
+                self.gap,
+                short_cuts=self.takes_short_cuts(self.nobs),
             )
         return self._dates[count]
 
@@ -128,7 +138,7 @@ class Classical:
         statistics, parts = [], []
         for rows in self.testable_regimes(found):
             case = self._case("exp_wald", rows)
-            quick = replace(case.setting, short_cuts=self._takes_short_cuts(case.nobs))
+            quick = replace(case.setting, short_cuts=self.takes_short_cuts(case.nobs))
             observed = replace(case, setting=quick)(self.series[None, rows])
             statistics.append(observed.item())
             parts.append(self._distribution(case, self.series[rows]))
@@ -184,7 +194,6 @@ class Classical:
             alpha / len(found),
             self.simulation.seed,
             wild=self.options.pvalue == "bootstrap",
-            short_cuts=self._takes_short_cuts(self.nobs),
         )
 
     def ssr_profile(self, found: list[int]) -> tuple[np.ndarray, np.ndarray]:

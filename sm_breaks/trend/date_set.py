@@ -8,10 +8,6 @@ gives a p-value that does not depend on the size of the break.
 At a date far from a real break, the misfit passes for persistent noise and hides
 the break. So the order is chosen at the estimated date, and dates are first
 screened, by a conservative bound, with that date's autoregression.
-
-In a long series, neighbouring dates have nearly the same filter and critical value.
-With ``short_cuts``, each stretch of dates is ranked by fit, and bisection finds the
-last one kept.
 """
 
 import math
@@ -49,14 +45,8 @@ _FIRST_BATCH, _BATCH_VALUES = 12, 80_000
 # The screen's level, as a share of alpha. Under a unit root the bound is nearly exact
 # and the screen only saves time, so it must cost no coverage.
 _SCREEN_STATIONARY, _SCREEN_INTEGRATED = 0.5, 0.02
-# Bisection leaves this share of a stretch undecided, and those dates are kept.
-_STRETCHES, _UNDECIDED = 6, 0.07
-# Single precision halves the time. It is used in a long series while the best gain is
-# below this many variances, so that gains are right to a thousandth of one.
-_SINGLE_PRECISION_GAIN = 1e3
-# In a long series a stretch takes the estimate's filter, and so its simulated noise,
-# if their long-run standard deviations agree to this share.
-_SAME_FILTER = 0.01
+# The dates are tested in this many tasks.
+_STRETCHES = 6
 _OPERATIONS_PER_SHOCK = 2000
 _ROUNDING = 1e-12
 
@@ -95,10 +85,6 @@ class _Tests:
         )
         self.series = self.breaks.whitened(inversion.series - inversion.series[0])
         self.gains = gains(self.breaks.scores(self.series[None]))[0]
-        best = self.gains.max()
-        variance = (self.series @ self.series - best) / len(self.series)
-        is_single = inversion.short_cuts and best < _SINGLE_PRECISION_GAIN * variance
-        self._type = np.float32 if is_single else np.float64
         self._noise: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
     def _simulated(
@@ -113,7 +99,7 @@ class _Tests:
         if wild:
             shocks = shocks * (residuals / np.abs(residuals).max())
         noise = self.breaks.detrended(shocks)
-        scores = self.breaks.scores(noise).astype(self._type, copy=False)
+        scores = self.breaks.scores(noise)
         found = scores, np.einsum("st,st->s", noise, noise)
         if not wild:
             self._noise[batch.start] = found
@@ -136,7 +122,6 @@ class _Tests:
         if lead > inversion.share_bound(inversion.alpha) * ssr and not inversion.wild:
             return False
         term_scores = self.breaks.scores(terms).reshape(len(terms), -1)
-        term_scores = term_scores.astype(self._type)
         column = date - inversion.candidates[0]
         keep, drop = _stopping_bounds(inversion.alpha, inversion.n_sim)
         exceedances = np.zeros(1)
@@ -146,7 +131,7 @@ class _Tests:
             # Dividing all else by the noise's scale saves a pass over its scores.
             with np.errstate(divide="ignore", invalid="ignore"):
                 shrink = np.sqrt((squares - (own * own).sum(axis=1)) / ssr)
-                shift = (shrink[:, None] * fitted - own).astype(self._type)
+                shift = shrink[:, None] * fitted - own
                 shifted = (shift @ term_scores).reshape(scores.shape)
                 shifted += scores
                 exceeds = gains(shifted).max(axis=1) >= observed * shrink**2
@@ -176,7 +161,6 @@ class DateInversion:
     alpha: float
     seed: int
     wild: bool = False
-    short_cuts: bool = False
 
     @property
     def n_sim(self) -> int:
@@ -214,12 +198,8 @@ class DateInversion:
         return _Tests(replace(self), self._filter(self.estimate))
 
     def _tests(self, date: int) -> _Tests:
-        own, shared = self._filter(date), self._at_estimate.polynomial
-        same = np.array_equal(own, shared)
-        if self.short_cuts:
-            same = math.isclose(
-                own.sum(), shared.sum(), rel_tol=_SAME_FILTER, abs_tol=_ROUNDING
-            )
+        own = self._filter(date)
+        same = np.array_equal(own, self._at_estimate.polynomial)
         return self._at_estimate if same else _Tests(self, own)
 
     def share_bound(self, level: float) -> float:
@@ -250,23 +230,7 @@ class DateInversion:
 
     def kept(self, dates: np.ndarray) -> list[int]:
         """Those of a stretch that belong to the set."""
-        if not self.short_cuts:
-            return [date for date in dates.tolist() if self.keeps(date)]
-        columns = dates - self.candidates[0]
-        tests = self._tests(dates[self._at_estimate.gains[columns].argmax()])
-        worst_first = dates[np.argsort(tests.gains[columns])].tolist()
-        if tests.keeps(worst_first[0]):
-            return worst_first
-        dropped, kept = 0, len(dates)
-        while kept - dropped > max(1, len(dates) * _UNDECIDED):
-            middle = (dropped + kept) // 2
-            if tests.keeps(worst_first[middle]):
-                kept = middle
-            else:
-                dropped = middle
-        if kept == len(dates) > dropped + 1 and not tests.keeps(worst_first[-1]):
-            return []
-        return worst_first[dropped + 1 :]
+        return [date for date in dates.tolist() if self.keeps(date)]
 
     def confidence_set(self, n_jobs: int | None) -> list[int]:
         """The breakpoints that are not rejected, in no order."""

@@ -1,6 +1,6 @@
 """Perron and Yabu's (2009) tests for a break in trend: Exp-W, and W at known dates."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,13 +21,39 @@ _ONE_PERCENT = {
 _NO_BREAK, _PER_BREAK, _LOWEST = 3.96, 0.6, 8.0
 # With ``short_cuts``, the ratio of the long-run variance to the plain one is computed
 # at twice this many dates and interpolated. Exp-W moves by less than 0.1%.
-_EXACT_DATES = 40
+_EXACT_DATES = 24
+# Where W with one lag peaks above this, dates at which it is less than half of that
+# peak add nothing to Exp-W.
+_TOWERING = 200.0
 
 
 def _telling_dates(among: np.ndarray, path: np.ndarray) -> np.ndarray:
     """Some evenly spread, and those where ``path`` is highest, which decide Exp-W."""
     spread = np.linspace(0, len(among) - 1, _EXACT_DATES).astype(int)
     return among[np.union1d(spread, np.argsort(path[among])[-_EXACT_DATES:])]
+
+
+def _with_short_cuts(
+    statistics: Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray],
+    orders: np.ndarray,
+) -> np.ndarray:
+    """W by date, right where it matters to Exp-W.
+
+    ``statistics`` takes dates, all the lag orders, and the kernel's ``postponed``.
+    """
+    dates, path = np.arange(len(orders)), np.zeros(len(orders))
+    first_order = statistics(dates, np.ones_like(orders), np.zeros(len(dates), bool))
+    if first_order.max() > _TOWERING:
+        dates = dates[first_order > first_order.max() / 2]
+    postponed = np.ones(len(dates), bool)
+    path[dates] = statistics(dates, orders, postponed)
+    dates = dates[postponed]
+    for order in np.unique(orders[dates]):
+        rough = dates[orders[dates] == order]
+        exact = _telling_dates(rough, path)
+        ratios = statistics(exact, orders, np.zeros(len(exact), bool)) / path[exact]
+        path[rough] *= np.interp(rough, exact, ratios)
+    return path
 
 
 def unit_root_cutoffs(kind: str, dates: np.ndarray, nobs: int) -> np.ndarray:
@@ -90,10 +116,12 @@ class WaldSetting:
         )
         is_long = self.short_cuts and len(dates) > 2 * _EXACT_DATES
 
-        def statistics(at: slice | np.ndarray, postponed: np.ndarray) -> np.ndarray:
+        def statistics(
+            at: slice | np.ndarray, lags: np.ndarray, postponed: np.ndarray
+        ) -> np.ndarray:
             found = np.empty(len(postponed))
             wald_statistics(
-                term_dates[at], ramps, orders[at], cutoffs[at], rows, sums, moments,
+                term_dates[at], ramps, lags[at], cutoffs[at], rows, sums, moments,
                 ends, factors, work, noise, found, postponed,
             )  # fmt: skip
             return found
@@ -106,13 +134,12 @@ class WaldSetting:
                     term_dates, ramps, self.max_lags, growth, total, fits, lag_sums,
                     work, orders,
                 )  # fmt: skip
-                postponed = np.full(len(dates), is_long)
-                path[:] = statistics(slice(None), postponed)
-                for order in np.unique(orders[postponed]) if is_long else ():
-                    rough = np.flatnonzero(postponed & (orders == order))
-                    exact = _telling_dates(rough, path)
-                    ratios = statistics(exact, np.zeros(len(exact), bool)) / path[exact]
-                    path[rough] *= np.interp(rough, exact, ratios)
+                if is_long:
+                    path[:] = _with_short_cuts(statistics, orders)
+                else:
+                    path[:] = statistics(
+                        slice(None), orders, np.zeros(len(dates), bool)
+                    )
         return out
 
     def exp_wald(
