@@ -23,14 +23,14 @@ _NO_BREAK, _PER_BREAK, _LOWEST = 3.96, 0.6, 8.0
 # at twice this many dates and interpolated. Exp-W moves by less than 0.1%.
 _EXACT_DATES = 24
 # Where W with one lag peaks above this, dates at which it is less than half of that
-# peak add nothing to Exp-W.
-_TOWERING = 200.0
+# peak add nothing to Exp-W, and a few of the others decide it.
+_TOWERING, _EXACT_AT_A_PEAK = 200.0, 5
 
 
-def _telling_dates(among: np.ndarray, path: np.ndarray) -> np.ndarray:
+def _telling_dates(among: np.ndarray, path: np.ndarray, count: int) -> np.ndarray:
     """Some evenly spread, and those where ``path`` is highest, which decide Exp-W."""
-    spread = np.linspace(0, len(among) - 1, _EXACT_DATES).astype(int)
-    return among[np.union1d(spread, np.argsort(path[among])[-_EXACT_DATES:])]
+    spread = np.linspace(0, len(among) - 1, count).astype(int)
+    return among[np.union1d(spread, np.argsort(path[among])[-count:])]
 
 
 def _with_short_cuts(
@@ -43,14 +43,16 @@ def _with_short_cuts(
     """
     dates, path = np.arange(len(orders)), np.zeros(len(orders))
     first_order = statistics(dates, np.ones_like(orders), np.zeros(len(dates), bool))
+    count = _EXACT_DATES
     if first_order.max() > _TOWERING:
+        count = _EXACT_AT_A_PEAK
         dates = dates[first_order > first_order.max() / 2]
     postponed = np.ones(len(dates), bool)
     path[dates] = statistics(dates, orders, postponed)
     dates = dates[postponed]
     for order in np.unique(orders[dates]):
         rough = dates[orders[dates] == order]
-        exact = _telling_dates(rough, path)
+        exact = _telling_dates(rough, path, count)
         ratios = statistics(exact, orders, np.zeros(len(exact), bool)) / path[exact]
         path[rough] *= np.interp(rough, exact, ratios)
     return path
