@@ -61,8 +61,8 @@ PUBLISHED: list[tuple[str, int, dict[str, Any], int, tuple[float, ...]]] = [
         (-5.59, -5.74),
     ),
     ("MDFGLS", 500, _LIMIT, 2999, (-3.85,)),
-    ("MDFGLS", 250, {"n_breaks": 2, **_LIMIT}, 999, (-4.58,)),
-    ("MDFGLS", 150, {"n_breaks": 3, **_LIMIT}, 499, (-5.06,)),
+    ("MDFGLS", 200, {"n_breaks": 2, **_LIMIT}, 2999, (-4.58,)),
+    ("MDFGLS", 150, {"n_breaks": 3, **_LIMIT}, 2999, (-5.06,)),
 ]
 
 
@@ -142,15 +142,22 @@ def _kpss_table() -> str:
     )
 
 
+def _point(model: str, nobs: int, settings: dict[str, Any], draws: int) -> float:
+    series = _series(np.random.default_rng(0), nobs)
+    return MODELS[model](series, **settings).fit(n_sim=draws).critical_values[ALPHA]
+
+
 def _published_table() -> str:
     rows = []
     for model, nobs, settings, draws, points in PUBLISHED:
-        series = _series(np.random.default_rng(0), nobs)
-        ours = MODELS[model](series, **settings).fit(n_sim=draws).critical_values[ALPHA]
+        ours, sizes = _point(model, nobs, settings, draws), str(nobs)
+        if model == "MDFGLS" and "n_breaks" in settings:
+            ours = 2 * ours - _point(model, nobs // 2, settings, draws)
+            sizes = f"{nobs // 2} and {nobs}"
         distance = abs(ours - np.clip(ours, min(points), max(points)))
         call = ", ".join(f"{name}={value!r}" for name, value in settings.items())
         printed = " to ".join(map(str, points))
-        rows.append([f"`{model}({call})`", nobs, draws, printed, ours, distance])
+        rows.append([f"`{model}({call})`", sizes, draws, printed, ours, distance])
     columns = ["Call", "T", "Draws", "Published", "Simulated", "Distance"]
     return markdown(pd.DataFrame(rows, columns=columns), 2)
 
@@ -184,6 +191,7 @@ All but the last row are stationary. Each p-value rests on {KPSS_SIMULATIONS} dr
 The points of Zivot and Andrews and of MDF-GLS are limits. Lumsdaine and Papell's rest
 on 500 draws. Lee and Strazicich give a range, by the dates of the breaks. The papers'
 figures are taken from other programs that quote them, and those of MDF-GLS from memory.
+Where two sizes are given, our figure is the limit of a line in 1/T through them.
 
 {_published_table()}
 """
