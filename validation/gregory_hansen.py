@@ -27,8 +27,8 @@ SIZES: list[tuple[dict[str, Any], int]] = [
     ({"nobs": 200}, 1_000),
     ({"nobs": 70, "count": 3, "model": "C/S/T"}, 400),
     ({"nobs": 140, "count": 2, "model": "C"}, 400),
-    ({"nobs": 100, "n_breaks": 2}, 600),
-    ({"nobs": 200, "n_breaks": 2}, 300),
+    ({"nobs": 100, "n_breaks": 2}, 1_500),
+    ({"nobs": 200, "n_breaks": 2}, 1_500),
 ]
 OTHERS: dict[str, dict[str, Any]] = {
     "size: AR(0.5) steps": {"steps": {"ar": 0.5}},
