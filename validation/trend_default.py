@@ -25,7 +25,14 @@ TARGETS = dict.fromkeys(GAUSSIAN, (0.07,) * 3) | {
 }
 SIZES = (100, 140, 250)
 SHORT = ("white", "walk", "walk, t(3)", "walk, dip", "differences MA(-0.5)")
-HARDER = ("white, t(3)", "ARIMA(1,1,0), 0.5", "drifting seasons")
+HARDER = (
+    "white, t(3)",
+    "ARIMA(1,1,0), 0.5",
+    "walk, sd tenfold",
+    "peg, then walk",
+    "policy rate",
+    "drifting seasons",
+)
 BREAKS = [
     ("white", 2, 0),
     ("white", 0, 0.1),
@@ -156,7 +163,8 @@ if those came within a point of our limit for that noise.
 
 {by_noise(_size, SIZES, TARGETS)}
 
-**Shorter samples and other noises**, kind both (300 draws).
+**Shorter samples and other noises**, kind both (300 draws). The policy rate moves in
+15% of periods. The drifting seasons are the airline model's, whose slope drifts too.
 
 {by_noise(_size_of_both, (30, 60), SHORT)}
 

@@ -1,6 +1,7 @@
 """The samples and the table layout that the trend-break studies share."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,16 @@ def _halving_walk(rng: np.random.Generator, nobs: int) -> np.ndarray:
     return (sizes * rng.standard_normal(nobs)).cumsum()
 
 
+def _calm_then_wild(rng: np.random.Generator, nobs: int, calm: float) -> np.ndarray:
+    sizes = np.where(np.arange(nobs) < nobs // 2, calm, 1)
+    return (sizes * rng.standard_normal(nobs)).cumsum()
+
+
+def _policy_rate(rng: np.random.Generator, nobs: int) -> np.ndarray:
+    """It moves by one step, up or down, in 15% of the periods."""
+    return rng.choice([-1.0, 0.0, 1.0], nobs, p=[0.075, 0.85, 0.075]).cumsum()
+
+
 def _walk_with_dip(rng: np.random.Generator, nobs: int) -> np.ndarray:
     series, dip = rng.standard_normal(nobs).cumsum(), _DIPS[rng.integers(len(_DIPS))]
     start = rng.integers(nobs // 5, 4 * nobs // 5)
@@ -67,6 +78,9 @@ def _airline(rng: np.random.Generator, nobs: int) -> np.ndarray:
 _OTHERS: dict[str, Callable[[np.random.Generator, int], np.ndarray]] = {
     "walk, GARCH": _garch_walk,
     "walk, sd halves": _halving_walk,
+    "walk, sd tenfold": partial(_calm_then_wild, calm=0.1),
+    "peg, then walk": partial(_calm_then_wild, calm=0.0),
+    "policy rate": _policy_rate,
     "walk, dip": _walk_with_dip,
     "fixed seasons": _fixed_seasons,
     "drifting seasons": _airline,

@@ -21,6 +21,9 @@ from sm_breaks.trend.options import TrendOptions
 # Added to the likelihood ratio of every date. Without it, a set for a small break
 # gathers around chance peaks and covers too seldom.
 _NO_BREAK_SHARE = 0.3
+# The weights and the noise are estimated around the best date, and flatter it. With
+# likelihoods to this power, sets for a kink in a t(3) walk cover about 95%, not 90%.
+_TEMPERING = 0.8
 # A date from the hybrid search is kept if it is at least this share as likely as the
 # best.
 _KEEPS_DATE = 0.1
@@ -211,6 +214,6 @@ class Robust:
         dates, evidence = self.profile(found, i, kind)
         if len(dates) == 0:
             return [found[i]]
-        evidence = np.logaddexp(evidence, np.log(_NO_BREAK_SHARE))
+        evidence = _TEMPERING * np.logaddexp(evidence, np.log(_NO_BREAK_SHARE))
         # The other dates are estimates too, so the breaks share the error rate.
         return [found[i], *dates[likeliest(evidence, alpha / len(found))].tolist()]
