@@ -15,7 +15,7 @@ _REGRESSORS = (1, 2, 3, 4)
 # A table's draws by sample size. A draw costs T^2 with one break and T^3 with two.
 _DRAWS = {
     1: {50: 4_000, 100: 4_000, 200: 3_000, 400: 1_000},
-    2: {50: 2_000, 100: 2_000, 200: 1_000},
+    2: {50: 2_000, 100: 2_000, 200: 3_000},
 }
 # Draws without a table, by the number of sets of dates searched.
 _FRESH_DRAWS = ((1, 9_999), (500, 1_999), (np.inf, 999))

@@ -299,7 +299,9 @@ class TrendAnalysis(
             return [date_set(index, [count], alpha, "known") for count in found]
         for i in range(len(found)):
             if self._has_exp_lr_sets:
-                dates = self.robust.date_set(found, i, self.kind, alpha)
+                dates = self.robust.date_set(
+                    found, i, self.kind, alpha, may_wander=self.estimate.robust
+                )
                 method = "exp_lr"
             else:
                 inversion = self.classical.inversion(found, i, alpha)

@@ -8,7 +8,7 @@ import numpy as np
 
 from sm_breaks.data.sample import Sample
 from sm_breaks.noise.diagnosis import Diagnosis, diagnose, wandering_share
-from sm_breaks.noise.evidence import known_evidence, log_ratio, of_kind
+from sm_breaks.noise.evidence import break_evidence, known_evidence, log_ratio, of_kind
 from sm_breaks.noise.fits import Fits, log_sum_exp, probabilities
 from sm_breaks.noise.models import model_grid
 from sm_breaks.noise.screening import Screening, places, screened_regression
@@ -208,12 +208,30 @@ class Robust:
             found = sorted([*found, self.best(dates, evidence)])
         return self.refined(found, kind, keep=False)
 
+    def _by_date_in_fitted_noise(
+        self, found: Sequence[int], i: int, kind: str
+    ) -> np.ndarray:
+        """`by_date` for break ``i``, under the best autoregression given them all."""
+        fits = self.fits(found, kind)
+        scores = np.where(fits.models.theta < 0, -np.inf, fits.log_evidence)
+        others = self.diagnosis([*found[:i], *found[i + 1 :]], kind).regression
+        evidence = break_evidence(others, fits.models[[scores.argmax()]])
+        return evidence.by_date[:, self.on_grid[:-1]]
+
     def date_set(
-        self, found: Sequence[int], i: int, kind: str, alpha: float
+        self,
+        found: Sequence[int],
+        i: int,
+        kind: str,
+        alpha: float,
+        may_wander: bool = True,
     ) -> list[int]:
         dates, evidence = self.profile(found, i, kind)
         if len(dates) == 0:
             return [found[i]]
+        if not may_wander:
+            by_date = self._by_date_in_fitted_noise(found, i, kind)
+            evidence = of_kind(by_date[:, dates], kind)
         evidence = _TEMPERING * np.logaddexp(evidence, np.log(_NO_BREAK_SHARE))
         # The other dates are estimates too, so the breaks share the error rate.
         return [found[i], *dates[likeliest(evidence, alpha / len(found))].tolist()]
