@@ -62,18 +62,22 @@ def _evaluate(text: str, data: pd.DataFrame, names: dict[str, Any]) -> _Carrier:
 
 @dataclass
 class Formula:
-    """A formula with the columns it was fitted on, enough to code future rows."""
+    """A formula with the columns it was fitted on, enough to code future rows.
+
+    ``names`` are the user's own that it mentions. They are copied, but not saved.
+    """
 
     text: str
     data: pd.DataFrame
     spec: Any = field(default=None, repr=False)
+    names: dict[str, Any] | None = field(default=None, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"text": self.text, "data": self.data}
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Formula":
         # The spec holds the user's functions. It never changes, and patsy's refuses.
-        return Formula(self.text, self.data.copy(), self.spec)
+        return Formula(self.text, self.data.copy(), self.spec, self.names)
 
     def rows(self, new: pd.DataFrame, na_action: str = "raise") -> pd.DataFrame:
         """The right-hand side for new data, coded as it was in the sample. With
@@ -87,7 +91,9 @@ class Formula:
                 return build_design_matrices(
                     [self.spec], new, NA_action=na_action, return_type="dataframe"
                 )[0]
-            return pd.DataFrame(self.spec.get_model_matrix(new, na_action=na_action))
+            names = namespace(self.names or {}, 0)  # formulaic's spec holds none
+            matrix = self.spec.get_model_matrix(new, context=names, na_action=na_action)
+            return pd.DataFrame(matrix)
         except Exception as error:
             raise ValueError(
                 f"exog does not suit the formula {self.text!r}: "
@@ -225,4 +231,5 @@ def evaluate(
             raise refuse_missing(str(empty[0]) if len(empty) else text, data.index[row])
         endog, exog = endog.reindex(data.index), exog.reindex(data.index)
     endog.index = exog.index = data.index
-    return endog, exog, Formula(text, used, carrier.spec)
+    own = {name: value for name, value in names.items() if _mentions(text, name)}
+    return endog, exog, Formula(text, used, carrier.spec, own)

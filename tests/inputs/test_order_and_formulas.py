@@ -2,6 +2,7 @@
 
 import copy
 import io
+import os
 from types import SimpleNamespace
 
 import numpy as np
@@ -69,6 +70,8 @@ def test_a_column_of_dates_that_runs_backwards_is_warned_of():
     "term", ["array", "series", "held.array", "table['a']", "I(array * x)", "x"]
 )
 def test_outside_arrays_stay_with_the_rows_of_the_frame(term):
+    if "." in term and os.environ.get("SM_FORMULA_ENGINE") == "formulaic":
+        pytest.skip("formulaic reads no attributes")
     frame, array = DATA[::-1], np.random.default_rng(2).normal(size=80)
     series = pd.Series(array, frame.index)  # noqa: F841
     held, table = SimpleNamespace(array=array), {"a": array}  # noqa: F841
