@@ -215,7 +215,7 @@ class Robust:
         fits = self.fits(found, kind)
         scores = np.where(fits.models.theta < 0, -np.inf, fits.log_evidence)
         others = self.diagnosis([*found[:i], *found[i + 1 :]], kind).regression
-        evidence = break_evidence(others, fits.models[[scores.argmax()]])
+        evidence = break_evidence(others, fits.models[[int(scores.argmax())]])
         return evidence.by_date[:, self.on_grid[:-1]]
 
     def date_set(
