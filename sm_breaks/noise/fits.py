@@ -14,8 +14,9 @@ from sm_breaks.numerics.terms import break_columns
 _RIDGE = 1e-13
 # What must be left of a regressor's length, after those before it, for it to count.
 _INDEPENDENT = 1e-7
-# With more rows and models than these, it pays not to store the whitened columns.
-LONG_SERIES, _FEW_MODELS = 1000, 12
+# It pays not to store the whitened columns for a fine grid of models, or in a long
+# series for more than a few.
+LONG_SERIES, _FEW_MODELS, _MANY_MODELS = 1000, 12, 100
 
 
 def log_sum_exp(values: np.ndarray, axis: int | None = None) -> np.ndarray:
@@ -114,7 +115,8 @@ class Fits:
 
     def __init__(self, regression: Regression, models: NoiseModels) -> None:
         self.regression, self.models = regression, models
-        self._is_large = regression.length > LONG_SERIES and len(models) > _FEW_MODELS
+        is_long = regression.length > LONG_SERIES
+        self._is_large = len(models) > (_FEW_MODELS if is_long else _MANY_MODELS)
         if self._is_large:
             moments, self._log_determinant = self._moments(regression.columns)
         else:

@@ -4,8 +4,6 @@ The recursions are `kalman`'s, with the models in the innermost loop. A processo
 runs several at once, and nothing as long as the series is written for each model.
 """
 
-import math
-
 import numpy as np
 
 from sm_breaks.noise.models import NoiseModels
@@ -16,25 +14,53 @@ _ROWS_PER_LOGARITHM = 16
 _NEVER_ZERO = 1e-100
 
 
-@kernel
+def _accumulate_at_once(
+    filters: np.ndarray,
+    observed: np.ndarray,
+    variances: np.ndarray,
+    columns: np.ndarray,
+    moments: np.ndarray,
+    products: np.ndarray,
+) -> None:
+    """`_accumulate` in NumPy, with the same operations in the same order."""
+    a1, a2, theta, c11, c12, c22 = filters
+    level, rest = np.zeros((2, len(columns), len(a1)))
+    for t in range(len(observed)):
+        variance, seen = variances[t], float(observed[t])
+        p11 = a1 * (a1 * c11 + 2 * c12) + c22 + variance
+        p12 = a2 * (a1 * c11 + c12) + theta * variance
+        p22 = a2 * a2 * c11 + theta * theta * variance
+        precision = 1 / p11
+        slope = p12 * precision
+        c11, c12, c22 = (1 - seen) * p11, (1 - seen) * p12, p22 - seen * slope * p12
+        errors = seen * (columns[:, t, None] - level) + _NEVER_ZERO
+        updated = level + errors
+        level, rest = a1 * updated + rest + slope * errors, a2 * updated
+        moments += errors[:, None] * errors * precision
+        if seen:
+            products[t // _ROWS_PER_LOGARITHM] *= precision
+
+
+@kernel(uncompiled=_accumulate_at_once)
 def _accumulate(
     filters: np.ndarray,
     observed: np.ndarray,
     variances: np.ndarray,
     columns: np.ndarray,
     moments: np.ndarray,
-    log_determinant: np.ndarray,
+    products: np.ndarray,
 ) -> None:
     """``filters`` has the rows a1, a2, theta and the three of the first covariance.
 
-    The lower triangle of ``moments``, by (column, column, model), is filled.
+    The lower triangle of ``moments``, by (column, column, model), is filled. Each row
+    of ``products`` is multiplied by the precisions of a run of observations.
     """
     a1, a2, theta = filters[0], filters[1], filters[2]
     c11, c12, c22 = filters[3], filters[4], filters[5]
     n_columns, n_models = len(columns), len(a1)
     u, s = np.zeros((n_columns, n_models)), np.zeros((n_columns, n_models))
     errors = np.zeros((n_columns, n_models))
-    slope, precision, product = np.ones(n_models), np.ones(n_models), np.ones(n_models)
+    slope, precision = np.ones(n_models), np.ones(n_models)
     for t in range(len(observed)):
         variance, seen = variances[t], 1.0 if observed[t] else 0.0
         for m in range(n_models):
@@ -56,12 +82,9 @@ def _accumulate(
                 other, total = errors[j], moments[i, j]
                 for m in range(n_models):
                     total[m] += error[m] * other[m] * precision[m]
+        product = products[t // _ROWS_PER_LOGARITHM]
         for m in range(n_models if observed[t] else 0):
             product[m] *= precision[m]
-        if (t + 1) % _ROWS_PER_LOGARITHM == 0 or t + 1 == len(observed):
-            for m in range(n_models):
-                log_determinant[m] -= math.log(product[m])
-                product[m] = 1.0
 
 
 def whitened_moments(
@@ -74,8 +97,8 @@ def whitened_moments(
     rho, phi, start = models.rho, models.phi, models.start.T * variances[0]
     filters = np.array([rho + phi, -rho * phi, models.theta, *start])
     lower = np.zeros((len(columns), len(columns), len(models)))
-    log_determinant = np.zeros(len(models))
+    products = np.ones((len(observed) // _ROWS_PER_LOGARITHM + 1, len(models)))
     columns = np.ascontiguousarray(columns, float)
-    _accumulate(filters, observed, variances, columns, lower, log_determinant)
-    lower = lower.transpose(2, 0, 1)
-    return lower + np.tril(lower, -1).transpose(0, 2, 1), log_determinant
+    _accumulate(filters, observed, variances, columns, lower, products)
+    lower = np.tril(lower.transpose(2, 0, 1))
+    return lower + np.tril(lower, -1).transpose(0, 2, 1), -np.log(products).sum(0)

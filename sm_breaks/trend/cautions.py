@@ -281,18 +281,16 @@ def _of_shape(analysis: "TrendAnalysis") -> list[Caution]:
             "If the series grows by a rate, try its logarithm."
         )
         return [Caution("curved_trend", text)]
-    most = _UNDETERMINED * len(robust.candidates)
-    if (
-        len(found) != 1
-        or len(robust.date_set(found, 0, analysis.kind, USUAL_ALPHA)) <= most
-    ):
+    if len(found) != 1:
         return []
-    sets = analysis.shown_sets(USUAL_ALPHA)
-    if not sets or len(sets[0]) <= most:
+    # Exp-LR's set stands for the classical one, which costs a simulation.
+    may_wander = analysis.estimate.robust
+    dates = robust.date_set(found, 0, analysis.kind, USUAL_ALPHA, may_wander)
+    if len(set(dates)) <= _UNDETERMINED * len(robust.candidates):
         return []
     text = (
-        f"The confidence set holds {len(sets[0])} of the {len(robust.candidates)} "
-        "dates searched, so the date is little more than a guess."
+        f"Most of the {len(robust.candidates)} dates searched are plausible, so the "
+        "date is little more than a guess."
     )
     return [Caution("date_undetermined", text)]
 

@@ -6,6 +6,7 @@ stationary. Each draw runs the whole procedure, with its search for spikes and w
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -103,6 +104,7 @@ def table_plans() -> list[TablePlan]:
     return [TablePlan(_TABLE, 1994, runs)]
 
 
+@lru_cache(maxsize=64)
 def _tabulated(
     kind: str, sampler: _Sampler, simulation: Simulation
 ) -> NullDistribution | None:

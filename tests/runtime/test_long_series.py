@@ -6,6 +6,7 @@ from scipy.signal import lfilter
 
 from sm_breaks import BrokenTrend
 from sm_breaks.noise import evidence, fits
+from sm_breaks.noise import moments as streamed
 from sm_breaks.noise.kalman import Whitener
 from sm_breaks.noise.models import model_grid
 from sm_breaks.noise.moments import whitened_moments
@@ -49,11 +50,17 @@ def test_a_long_series_has_exp_lrs_date_set_unless_the_fit_is_classical():
 
 
 @pytest.mark.slow
-def test_long_series_get_the_same_moments_without_the_whitened_columns():
+def test_long_series_get_the_same_moments_without_the_whitened_columns(monkeypatch):
     rng = np.random.default_rng(2)
     columns, observed = rng.normal(size=(3, 70)).cumsum(axis=1), rng.random(70) > 0.2
     arguments = model_grid(70, coarse=True), observed, rng.uniform(0.3, 3, 70)
     moments, log_determinant = whitened_moments(*arguments, columns)
+    with monkeypatch.context() as patch:
+        patch.setattr(streamed, "_accumulate", streamed._accumulate._compiled)
+        compiled = whitened_moments(*arguments, columns)
+        patch.setattr(streamed, "_accumulate", streamed._accumulate_at_once)
+        in_numpy = whitened_moments(*arguments, columns)
+    assert all(map(np.array_equal, compiled, in_numpy))
     whitener = Whitener(*arguments)
     whitened = whitener.whiten(columns)
     np.testing.assert_allclose(moments, whitened @ whitened.transpose(0, 2, 1), 1e-9)
