@@ -32,7 +32,7 @@ KPSS_DESIGNS: dict[str, dict[str, Any]] = {
     "Power: random walk": {},
 }
 # More draws go to the cases that a default is held to.
-MORE_DRAWS, KPSS_DRAWS, DRAWS, KPSS_SIMULATIONS = 1500, 600, 200, 99
+MORE_DRAWS, KPSS_DRAWS, DRAWS, KPSS_SIMULATIONS = 1500, 2000, 200, 99
 
 _LIMIT = {"lags": 0}
 _LP = {"n_breaks": 2, "trim": 2}
