@@ -20,7 +20,7 @@ import numpy as np
 from sm_breaks.noise.models import NoiseModels
 from sm_breaks.numerics.jit import kernel
 
-_ROWS_PER_LOGARITHM = 16  # products are cheaper, until they overflow
+ROWS_PER_LOGARITHM = 16  # products are cheaper, until they overflow
 _Scalar = Any  # a float, or an array of them across models
 
 
@@ -202,7 +202,7 @@ class Whitener:
     def log_determinant(self) -> np.ndarray:
         """Of each model's covariance matrix of the observed rows."""
         factors = self.inverse_sd + ~self._observed
-        runs = np.arange(0, factors.shape[1], _ROWS_PER_LOGARITHM)
+        runs = np.arange(0, factors.shape[1], ROWS_PER_LOGARITHM)
         return -2 * np.log(np.multiply.reduceat(factors, runs, axis=1)).sum(axis=1)
 
     def whiten(self, columns: np.ndarray) -> np.ndarray:

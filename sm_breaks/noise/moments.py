@@ -6,10 +6,10 @@ runs several at once, and nothing as long as the series is written for each mode
 
 import numpy as np
 
+from sm_breaks.noise.kalman import ROWS_PER_LOGARITHM
 from sm_breaks.noise.models import NoiseModels
 from sm_breaks.numerics.jit import kernel
 
-_ROWS_PER_LOGARITHM = 16
 # Added to each error, which would otherwise fade into numbers that are slow to use.
 _NEVER_ZERO = 1e-100
 
@@ -38,7 +38,7 @@ def _accumulate_at_once(
         level, rest = a1 * updated + rest + slope * errors, a2 * updated
         moments += errors[:, None] * errors * precision
         if seen:
-            products[t // _ROWS_PER_LOGARITHM] *= precision
+            products[t // ROWS_PER_LOGARITHM] *= precision
 
 
 @kernel(uncompiled=_accumulate_at_once)
@@ -82,7 +82,7 @@ def _accumulate(
                 other, total = errors[j], moments[i, j]
                 for m in range(n_models):
                     total[m] += error[m] * other[m] * precision[m]
-        product = products[t // _ROWS_PER_LOGARITHM]
+        product = products[t // ROWS_PER_LOGARITHM]
         for m in range(n_models if observed[t] else 0):
             product[m] *= precision[m]
 
@@ -97,7 +97,7 @@ def whitened_moments(
     rho, phi, start = models.rho, models.phi, models.start.T * variances[0]
     filters = np.array([rho + phi, -rho * phi, models.theta, *start])
     lower = np.zeros((len(columns), len(columns), len(models)))
-    products = np.ones((len(observed) // _ROWS_PER_LOGARITHM + 1, len(models)))
+    products = np.ones((len(observed) // ROWS_PER_LOGARITHM + 1, len(models)))
     columns = np.ascontiguousarray(columns, float)
     _accumulate(filters, observed, variances, columns, lower, products)
     lower = np.tril(lower.transpose(2, 0, 1))

@@ -11,7 +11,7 @@ from statsmodels.regression.linear_model import RegressionModel
 from sm_breaks._caution import Caution
 from sm_breaks.base.analysis import BreakRegressionAnalysis, kept, labelled
 from sm_breaks.data.dateset import DateSet, date_set
-from sm_breaks.noise.evidence import KINDS, LOG_KIND_PRIOR, of_kind
+from sm_breaks.noise.evidence import KINDS, LOG_KIND_PRIOR
 from sm_breaks.noise.fits import Fits, probabilities
 from sm_breaks.noise.models import model_grid
 from sm_breaks.noise.screening import (
@@ -397,11 +397,12 @@ class TrendAnalysis(
     @kept
     def log_likelihood(self) -> float:
         """Gaussian, at the best of the noise models and under any weights."""
-        regression = trend_regression(self.sample)
         if not self.is_classical and not self.estimate.perfect:
             regression = self.robust.diagnosis().regression
         elif self.screening != Screening():
             regression = self.robust.regression
+        else:
+            regression = trend_regression(self.sample)
         dates = (
             self.design.time[np.array(self.breakpoints, int) - 1].astype(int).tolist()
         )
@@ -415,41 +416,6 @@ class TrendAnalysis(
         return self.classical.ssr_profile(
             [] if self.model.breakpoints else self.breakpoints
         )
-
-    def date_evidence(self) -> tuple[np.ndarray, str]:
-        """For a break after each row, NaN where none was sought; and its units."""
-        evidence, found = np.full(self.sample.nobs, np.nan), self.breakpoints
-        if self.is_classical or self.estimate.perfect:
-            dates, ssr = self.ssr_profile
-            least = np.maximum(ssr.min(axis=1), 1e-12 * ssr.max())
-            evidence[dates - 1] = self.sample.nobs * np.log(least.max() / least)
-            return evidence, "T ln(worst SSR / SSR)"
-        if len(found) < 2 or self.model.breakpoints:
-            dates = self.robust.candidates
-            evidence[dates - 1] = of_kind(self.robust.by_date()[:, dates], self.kind)
-        for i in range(
-            len(found) if len(found) > 1 and not self.model.breakpoints else 0
-        ):
-            dates, ratios = self.robust.profile(found, i, self.kind)
-            evidence[dates - 1] = np.fmax(evidence[dates - 1], ratios)
-        return evidence, "Log likelihood ratio"
-
-    def trend_line(self) -> np.ndarray:
-        """The broken line through the data, by least squares in levels.
-
-        GLS under a unit root would join each regime's end points instead.
-        """
-        columns = self.design.in_sample(self.breakpoints, self.kind)
-        size = (
-            columns.shape[1]
-            - self.design.regressors.shape[1]
-            + self.sample.exog.shape[1]
-        )
-        norms = np.linalg.norm(columns, axis=0)
-        params = (
-            np.linalg.lstsq(columns / norms, self.sample.endog, rcond=None)[0] / norms
-        )
-        return columns[:, :size] @ params[:size]
 
     def prediction(
         self, rows: np.ndarray, exog: np.ndarray
@@ -467,6 +433,5 @@ class TrendAnalysis(
             variance = np.r_[variance, shocks]
             # An error in the coefficients is partly undone by the residuals it causes.
             design = np.vstack([design, future - carried[:, :-1]])
-        return mean[rows], variance[rows] + coefficients.combination(design[rows])[
-            1
-        ] ** 2
+        errors = coefficients.combination(design[rows])[1]
+        return mean[rows], variance[rows] + errors**2

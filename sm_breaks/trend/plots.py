@@ -4,6 +4,7 @@ from typing import Any
 
 from sm_breaks.report import plots
 from sm_breaks.report.tables import percent
+from sm_breaks.trend import curves
 from sm_breaks.trend.analysis import TrendAnalysis
 from sm_breaks.trend.sentences import title
 
@@ -21,14 +22,14 @@ def plot_trend(
     x = plots.positions(sample.index)
     plots.draw_series(top, x, sample.endog, sample.name)
     label = "Trend with regressors" if sample.exog_names else "Trend"
-    plots.draw_fit(top, x, analysis.trend_line(), found, label)
+    plots.draw_fit(top, x, curves.trend_line(analysis), found, label)
     if rows := analysis.screening.outliers:
         style = {"color": plots.GUIDE, "marker": "x", "linestyle": "", "markersize": 5}
         top.plot(x[rows], sample.endog[rows], label="Spike, left out", **style)
     plots.mark_breaks(top, x, found, sets)
     plots.finish(top, title(analysis, alpha))
     for bottom in others:
-        evidence, units = analysis.date_evidence()
+        evidence, units = curves.date_evidence(analysis)
         bottom.plot(x, evidence, color=plots.FIT, linewidth=1.2)
         bottom.axhline(0, color=plots.DATA, linewidth=0.5)
         bottom.set_ylabel(units)

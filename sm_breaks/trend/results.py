@@ -131,8 +131,9 @@ class BrokenTrendResults(BreakRegressionResults[TrendAnalysis]):
         """A confidence set for each break date, valid with or without a unit root.
 
         Each contains its estimate, and holds the other breaks at theirs. A known
-        date is its own set. Where the noise is not a Gaussian autoregression, a set
-        holds the dates with the most of Exp-LR's evidence.
+        date is its own set. Where the noise is not a Gaussian autoregression, or by
+        default beyond 1,000 rows, a set holds the dates with the most of Exp-LR's
+        evidence.
 
         Parameters
         ----------
