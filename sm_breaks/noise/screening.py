@@ -144,9 +144,14 @@ def screen(
 def cleaned(sample: Sample, screening: Screening) -> np.ndarray:
     """For tests that cannot leave rows out: the seasonally adjusted series, with a
     straight line across each spike."""
-    series, rows = seasonally_adjusted(sample, screening), np.arange(sample.nobs)
-    kept = np.delete(rows, screening.outliers)
-    return np.interp(rows, kept, series[kept])
+    return interpolated(seasonally_adjusted(sample, screening), screening.outliers)
+
+
+def interpolated(series: np.ndarray, rows: list[int]) -> np.ndarray:
+    """The series with a straight line across these rows."""
+    every = np.arange(len(series))
+    kept = np.delete(every, rows)
+    return np.interp(every, kept, series[kept])
 
 
 def seasonally_adjusted(sample: Sample, screening: Screening) -> np.ndarray:

@@ -50,6 +50,11 @@ def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def counted(count: int, thing: str) -> str:
+    """'1 lag' or '2 lags'."""
+    return f"{count} {thing}{'' if count == 1 else 's'}"
+
+
 def sample_facts(sample: Sample) -> list[tuple[str, str]]:
     return [
         ("Series", sample.name),

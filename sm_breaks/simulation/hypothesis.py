@@ -87,10 +87,14 @@ def pvalue_text(pvalue: float, is_bound: bool = False) -> str:
     return f"<{bound:.3f}"
 
 
-def pvalue_phrase(test: HypothesisTest) -> str:
+def p_equals(pvalue: float, is_bound: bool = False) -> str:
     """'p = 0.042' or 'p < 0.001'."""
-    text = pvalue_text(test.pvalue, test.pvalue_is_bound)
+    text = pvalue_text(pvalue, is_bound)
     return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"
+
+
+def pvalue_phrase(test: HypothesisTest) -> str:
+    return p_equals(test.pvalue, test.pvalue_is_bound)
 
 
 def hypothesis_test(

@@ -13,6 +13,7 @@ from sm_breaks.base.analysis import USUAL_ALPHA, BreakAnalysis, kept
 from sm_breaks.data.dateset import DateSet
 from sm_breaks.data.seasons import candidate_periods
 from sm_breaks.noise.screening import cleaned, screen
+from sm_breaks.noise.volatility import changing_variance
 from sm_breaks.numerics.date_grid import DateGrid, KnownDates
 from sm_breaks.numerics.exact import is_exact, latest_exact
 from sm_breaks.numerics.lags import LagRule
@@ -262,7 +263,7 @@ class UnitRootAnalysis(SeriesAnalysis):
         if self.search.test != MDF_GLS and rejects:
             found += cautions.unconfirmed(self._second_opinion(), self.headline)
         if rejects:
-            found += cautions.changing_variance(self.values, self.headline_test)
+            found += changing_variance(self.values, self.headline_test)
         return found
 
     def _second_opinion(self) -> float | None:

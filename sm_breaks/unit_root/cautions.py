@@ -4,18 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from sm_breaks._caution import Caution
 from sm_breaks.base.analysis import USUAL_ALPHA
 from sm_breaks.base.search import edge_cautions
 from sm_breaks.data.sample import Sample
 from sm_breaks.noise.screening import Screening
-from sm_breaks.noise.shocks import fit_shocks, typical_size
+from sm_breaks.noise.shocks import typical_size
 from sm_breaks.numerics.date_grid import DateGrid, KnownDates
-from sm_breaks.numerics.long_run import autocorrelation
 from sm_breaks.report.tables import listed
-from sm_breaks.simulation.hypothesis import HypothesisTest, pvalue_phrase, pvalue_text
+from sm_breaks.simulation.hypothesis import HypothesisTest, p_equals, pvalue_phrase
 from sm_breaks.unit_root.search import MDF_GLS, Search
 
 _SHORT_SAMPLE = 50
@@ -26,13 +24,8 @@ _FAR_START = 2.5
 # MAIC leaves a fifth of white-noise series unrejected. None of 600 random walks of 100
 # or 200 steps left residuals with a root below this.
 _QUICK_ROOT = 0.5
-# Of standard deviations. In simulations about 5% of samples with a constant variance
-# show so large a ratio, and 85% of those of 100 whose shocks fall to a third.
-_VOLATILITY_RATIO = 2.5
 # In median sizes: nearly five standard deviations.
 _LARGE_STEP = 7.0
-_DRIFT_ROWS = 41
-_STRONG_PVALUE = 0.001
 _MOST_LISTED = 6
 
 EXACT_FIT = Caution(
@@ -90,7 +83,7 @@ def screened(
     ``pvalue`` is that of the adjusted series, or None if it has no noise left.
     """
     matters = pvalue is None or (pvalue <= USUAL_ALPHA) != rejects
-    outcome = "no noise is left" if pvalue is None else _p_equals(pvalue)
+    outcome = "no noise is left" if pvalue is None else p_equals(pvalue)
     both = bool(screening.periods and screening.outliers)
     without = f"Without {'seasons and spikes' if both else 'them'}, {outcome}."
     found = []
@@ -113,32 +106,6 @@ def screened(
         )
         found.append(Caution("outlier", text, matters))
     return found
-
-
-def changing_variance(series: np.ndarray, test: HypothesisTest) -> list[Caution]:
-    """For a rejection of the unit root. A very strong one only gets a note."""
-    ratio = fit_shocks(_shocks(series)).volatility_ratio
-    if ratio < _VOLATILITY_RATIO:
-        return []
-    text = (
-        f"The shocks are about {ratio:.0f} times as large in one spell as in another, "
-        "and unit-root tests then reject too often. Try logarithms, or test the "
-        "spells apart."
-    )
-    return [Caution("changing_variance", text, test.pvalue > _STRONG_PVALUE)]
-
-
-def _shocks(series: np.ndarray) -> np.ndarray:
-    """The steps, less a running median for the drift and less their AR(1) part."""
-    steps = pd.Series(np.diff(series))
-    drift = steps.rolling(_DRIFT_ROWS, center=True, min_periods=1).median()
-    left = (steps - drift).to_numpy()
-    return left[1:] - autocorrelation(left) * left[:-1]
-
-
-def _p_equals(pvalue: float) -> str:
-    text = pvalue_text(pvalue)
-    return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"
 
 
 def lag_limits(
@@ -193,7 +160,7 @@ def unconfirmed(pvalue: float | None, name: str) -> list[Caution]:
         causes = f"whose level or drift breaks, or {causes}"
     text = (
         f"This test also rejects many unit-root series {causes}. MDF-GLS, which is "
-        f"misled far less, does not reject ({_p_equals(pvalue)}). Report MDFGLS "
+        f"misled far less, does not reject ({p_equals(pvalue)}). Report MDFGLS "
         "beside it."
     )
     return [Caution("unconfirmed", text)]

@@ -142,7 +142,7 @@ def variance_report(analysis: VarianceAnalysis, alpha: float) -> Report:
     terms = ["intercept"] if model.intercept else []
     for count, word in ((model.lags, "lag"), (len(sample.exog_names), "regressor")):
         if count:
-            terms.append(f"{count} {word}{'s' if count > 1 else ''}")
+            terms.append(tables.counted(count, word))
     dating = f"absolute residuals, trim {model.trim:g}"
     if analysis.options.method != "absolute":
         dating = f"ICSS, {LABELS[analysis.headline]}"
