@@ -6,6 +6,7 @@ Files there are never replaced: every later version must load them.
 
 import json
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -67,11 +68,21 @@ def fit(model, name="y"):
         return results.update(data[name][50:]) if model == "Monitor" else results
 
 
+def repaired_system():
+    """A rank test with seasons, a spike and more lags, each of which is saved."""
+    shocks = np.random.default_rng(2).normal(size=(121, 2))
+    walks = (shocks[1:] - 0.5 * shocks[:-1]).cumsum(axis=0)
+    data = pd.DataFrame(walks, example_data().index, ["y", "x"])
+    data["y"] += np.tile([3.0, 0, -3, 0], 30) - 25 * (np.arange(120) == 90)
+    return sm_breaks.BreakCointegration(data).fit()
+
+
 if __name__ == "__main__":
-    for model in MODELS:
-        stem = SAVED / f"{model}_v{FORMAT_VERSION}"
+    makers = {model: partial(fit, model) for model in MODELS}
+    for name, make in (makers | {"repaired_system": repaired_system}).items():
+        stem = SAVED / f"{name}_v{FORMAT_VERSION}"
         if not stem.with_suffix(".pickle").exists():
-            results = fit(model)
+            results = make()
             text = json.dumps(results.to_dict(), indent=1)
             stem.with_suffix(".json").write_text(text + "\n")
             results.save(stem.with_suffix(".pickle"))

@@ -34,7 +34,8 @@ def assert_holds(found, saved):
 @pytest.mark.parametrize("suffix", [".pickle", ".dataless.pickle"])
 @pytest.mark.parametrize(
     ("model", "version"),
-    [(model, 1) for model in MODELS_OF_VERSION_1] + [(model, 2) for model in MODELS],
+    [(model, 1) for model in MODELS_OF_VERSION_1]
+    + [(model, 2) for model in [*MODELS, "repaired_system"]],
 )
 def test_kept_files_open_whole(model, version, suffix):
     results = sm_breaks.load(SAVED / f"{model}_v{version}{suffix}")

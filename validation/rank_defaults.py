@@ -42,6 +42,31 @@ SYSTEMS: dict[str, tuple[dict[str, Any], tuple[int, int]]] = {
     "power: rank 1, no kink": ({"dim": 2, "ar": 0.5}, (100, 0)),
     "power: rank 1, kink of 1": ({"dim": 2, "kink": 1, "ar": 0.5}, (100, 0)),
 }
+# The steps' noise, what is added to every series, and the root of a relation's error.
+REAL_SYSTEMS: dict[str, tuple[dict[str, Any], dict[str, Any], float | None]] = {
+    "random walks": ({}, {}, None),
+    "MA(-0.3)": ({"ma": -0.3}, {}, None),
+    "MA(-0.5)": ({"ma": -0.5}, {}, None),
+    "MA(-0.5), kink of 1": ({"ma": -0.5}, {"kink": 1}, None),
+    "MA(-0.7)": ({"ma": -0.7}, {}, None),
+    "MA(0.5)": ({"ma": 0.5}, {}, None),
+    "AR(0.5)": ({"ar": 0.5}, {}, None),
+    "seasons of 1": ({}, {"season": 1}, None),
+    "dip of 20, then 4": ({}, {"dip": [20, 4]}, None),
+    "t(3) steps": ({"shocks": "t3"}, {}, None),
+    "variance shift": ({"shocks": "variance shift"}, {}, None),
+    "power: white error": ({}, {}, 0.0),
+    "power: the same, one series jumps by 8": ({}, {"own_step": 8}, 0.0),
+    "power: AR(0.5) error": ({}, {}, 0.5),
+    "power: AR(0.7) error": ({}, {}, 0.7),
+    "power: AR(0.5), seasons and dip": ({}, {"season": 1, "dip": [20, 4]}, 0.5),
+}
+REAL_DESIGNS: dict[str, tuple[dict[str, Any], int]] = {
+    "T = 100": ({"nobs": 100, "dim": 2, "known": False}, 400),
+    "T = 170": ({"nobs": 170, "dim": 2, "known": False}, 200),
+    "T = 100, known date": ({"nobs": 100, "dim": 2, "known": True}, 200),
+    "T = 100, three series": ({"nobs": 100, "dim": 3, "known": False}, 200),
+}
 
 
 def _added(
@@ -87,6 +112,22 @@ def kinked_system(
     return [fit.tests[f"trace(r={rank})"].pvalue <= 0.05 for fit in fits]
 
 
+def real_system(
+    rng: np.random.Generator, nobs: int, case: str, dim: int, known: bool
+) -> list[bool]:
+    """Whether the default finds cointegration, and whether it does with no checks."""
+    kind, added, error = REAL_SYSTEMS[case]
+    series = np.column_stack([noise(rng, nobs, **WALK, **kind) for _ in range(dim)])
+    if error is not None:
+        series[:, 1] = series[:, 0] + noise(rng, nobs, ar=error)
+    shared = dict(added)
+    series[:, 1] += _added(nobs, step=shared.pop("own_step", 0))
+    series += _added(nobs, **shared)[:, None]
+    frame = pd.DataFrame(series, pd.period_range("1970Q1", periods=nobs, freq="Q"))
+    model = BreakCointegration(frame, breakpoints=[nobs // 2] if known else None)
+    return [model.fit(noise=each).pvalue <= 0.05 for each in ("auto", "classical")]
+
+
 def _cells(trial: Any, draws: tuple[int, int], **design: Any) -> dict[str, str]:
     cells = {}
     for nobs, count in zip((100, 200), draws, strict=True):
@@ -97,6 +138,17 @@ def _cells(trial: Any, draws: tuple[int, int], **design: Any) -> dict[str, str]:
             )
             cells[f"T = {nobs}"] = f"{ours:.1f} / {paper:.1f} ({count})"
     return cells
+
+
+def _real_systems() -> str:
+    rows = []
+    for case in REAL_SYSTEMS:
+        row = {"Series": case}
+        for label, (design, draws) in REAL_DESIGNS.items():
+            rates = replicate(real_system, draws, case=case, **design).mean(axis=0)
+            row[f"{label} ({draws})"] = " / ".join(f"{100 * x:.1f}" for x in rates)
+        rows.append(row)
+    return markdown(pd.DataFrame(rows))
 
 
 def report() -> str:
@@ -129,4 +181,13 @@ The trace test of rank 0 unless stated, with lags chosen by BIC. Cells are the d
 SC-VECM / the supremum. Every series has the break. A cointegrating error is AR(0.5).
 
 {markdown(pd.DataFrame(systems))}
+
+### BreakCointegration with seasons, spikes and other noise
+
+The trace test of rank 0, for two quarterly series and an unknown date unless stated.
+Cells are the default / `noise="classical"`. A row names the walks' steps or what is
+added to every series. In the rows of power, the second series is the first plus an
+error.
+
+{_real_systems()}
 """

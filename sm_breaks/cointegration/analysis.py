@@ -28,6 +28,7 @@ class RankOptions:
     form: str
     simulation: Simulation
     dating: str | None = None
+    noise: str = "classical"
 
 
 @dataclass(frozen=True)
@@ -72,9 +73,19 @@ class RankAnalysis(DatedTestAnalysis[RankModel, OptionsT, EstimateT]):
         state["estimate"]["is_exact"] = bool(state["estimate"]["notes"])
 
     @property
-    def series(self) -> np.ndarray:
-        """A column for each series."""
+    def tested(self) -> RankModel:
+        """The model, with whatever the analysis adds to it."""
+        return self.model
+
+    @property
+    def observed(self) -> np.ndarray:
+        """A column for each series, as it was given."""
         return self.model._series
+
+    @property
+    def series(self) -> np.ndarray:
+        """A column for each series, as it is tested."""
+        return self.tested._series
 
     @cached_property
     def levels(self) -> np.ndarray:
@@ -84,7 +95,7 @@ class RankAnalysis(DatedTestAnalysis[RankModel, OptionsT, EstimateT]):
     @cached_property
     def design(self) -> Design:
         """The regression with its lags, and the dates to search."""
-        return self.model._design(self.lags)
+        return self.tested._design(self.lags)
 
     @property
     def lags(self) -> int:
@@ -108,7 +119,7 @@ class RankAnalysis(DatedTestAnalysis[RankModel, OptionsT, EstimateT]):
         A break that is left out looks like autocorrelation, and so does one that a
         search found in a random walk. So a lag must be wanted both ways.
         """
-        model = self.model
+        model = self.tested
         widest = self.widest(model._design(0))
         if model.lags is not None:
             return widest
@@ -181,8 +192,10 @@ class RankAnalysis(DatedTestAnalysis[RankModel, OptionsT, EstimateT]):
         """The least-squares broken trend through each series."""
         return regression.trend_in_levels(self.series, self.fitted_design)
 
-    def trace_profile(self, rank: int, found: list[int], alpha: float) -> Profile:
-        design, unit_roots = self.design, len(self.levels) - rank
+    def trace_profile(
+        self, design: Design, rank: int, found: list[int], alpha: float
+    ) -> Profile:
+        unit_roots = len(self.levels) - rank
         divisor = 1
         if design.is_f_type:
             divisor = statistics.degrees_of_freedom(np.array(unit_roots), len(found))[0]

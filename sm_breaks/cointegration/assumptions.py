@@ -12,11 +12,13 @@ from scipy.special import ndtri
 from sm_breaks.data.sample import Sample
 from sm_breaks.noise.evidence import log_ratio
 from sm_breaks.noise.fits import Fits, probabilities
-from sm_breaks.noise.models import model_grid
+from sm_breaks.noise.models import NoiseModels, model_grid
 from sm_breaks.noise.screening import Screening, screened_regression
 from sm_breaks.numerics.terms import break_columns
 
-# A unit root counts as a rival if its moving-average term lies between this and zero.
+# In a shorter sample the checks have no power, and MDF-GLS has no table.
+FEWEST_CHECKED = 30
+# A unit root counts as a rival if its moving-average term lies above this.
 # Nearer to -1, samples of 100 or 200 cannot tell it from white noise, and no test can.
 _VISIBLE_THETA = -0.7
 # At this probability or more, the rival is taken seriously. At T = 100 that flags 19 in
@@ -42,10 +44,16 @@ class Checks:
     shifts: bool = False
 
 
-def check(
+def has_moving_average(models: NoiseModels) -> np.ndarray:
+    """Which models have a unit root, and a moving average that a sample can show."""
+    return (models.rho == 1) & (models.theta != 0) & (models.theta > _VISIBLE_THETA)
+
+
+def weigh_noises(
     sample: Sample, screening: Screening, found: list[int], n_sets: int
-) -> Checks:
-    """Weigh the shared noise models with no break, a kink, or a kink and a shift.
+) -> tuple[NoiseModels, np.ndarray]:
+    """The shared noise models, and their probabilities: a row each for no break, a
+    kink, and a kink with a shift.
 
     The breaks are at ``found``, and pay for being the best of ``n_sets`` sets of dates.
     """
@@ -57,8 +65,14 @@ def check(
         terms = break_columns(time, found, kind).T
         ratio = log_ratio(fits.explained(terms), len(terms), regression.df_resid)
         ratios.append(ratio - np.log(n_sets))
-    weights = probabilities(fits.log_evidence + np.array(ratios))
-    rival = (models.rho == 1) & (models.theta < 0) & (models.theta > _VISIBLE_THETA)
+    return models, probabilities(fits.log_evidence + np.array(ratios))
+
+
+def check(
+    sample: Sample, screening: Screening, found: list[int], n_sets: int
+) -> Checks:
+    models, weights = weigh_noises(sample, screening, found, n_sets)
+    rival = has_moving_average(models) & (models.theta < 0)
     wanders = weights[:, rival].sum() >= _WANDERING
     return Checks(screening, bool(wanders), bool(weights[2:].sum() >= _LEVEL_BREAK))
 

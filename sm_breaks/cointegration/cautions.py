@@ -1,10 +1,10 @@
 """The reasons to doubt a rank test."""
 
-from collections.abc import Sequence
-
 from sm_breaks._caution import Caution
 from sm_breaks.data.sample import Sample
+from sm_breaks.noise.screening import Screening
 from sm_breaks.numerics.long_run import autocorrelation
+from sm_breaks.simulation.hypothesis import p_equals
 
 # A t-ratio of the mean difference that 1 in 400 walks without drift would reach.
 _CLEAR_DRIFT = 3.0
@@ -55,9 +55,59 @@ def failure(code: str, detail: str, is_handled: bool, rejects: bool) -> Caution:
     return Caution(code, text, undermines=False)
 
 
-def listed_rows(sample: Sample, rows: Sequence[int]) -> str:
-    more = f" and {len(rows) - _MOST_LISTED} more" if len(rows) > _MOST_LISTED else ""
-    return ", ".join(sample.label(row) for row in rows[:_MOST_LISTED]) + more
+def unmodelled(sample: Sample, screening: Screening) -> dict[str, str]:
+    """The spikes and seasons, by the caution's code, each with its detail."""
+    found, rows = {}, screening.outliers
+    if rows:
+        found["outlier"] = ", ".join(map(sample.label, rows[:_MOST_LISTED]))
+        if len(rows) > _MOST_LISTED:
+            found["outlier"] += f" and {len(rows) - _MOST_LISTED} more"
+    if screening.periods:
+        found["seasonal"] = str(screening.periods[0])
+    return found
+
+
+# For each thing that misleads a rank test: the finding, and the default's answer. They
+# make one sentence, since a table for a paper prints only the first.
+_SYSTEM_FAILURES = {
+    "outlier": (
+        "There are spikes ({}), which can pass for cointegration",
+        "so every series is interpolated across them. The same holds for vecm().",
+    ),
+    "seasonal": (
+        "The data have seasons of period {}, which can fake or hide cointegration",
+        "so the tests have dummies for them. The same holds for vecm().",
+    ),
+    "wandering_level": (
+        "With few lags, a unit root whose shocks partly reverse or carry on can pass "
+        "for cointegration",
+        "so {}. More lags cost power: a rank that they lower is unproven, not "
+        "disproved.",
+    ),
+}
+
+
+def retest_text(rank: int, lags: int, first_lags: int, first_pvalue: float) -> str:
+    return (
+        f"r = {rank} is tested with the modified AIC's number, {lags} (with "
+        f"{first_lags}, {p_equals(first_pvalue)})"
+    )
+
+
+def repaired(causes: dict[str, str]) -> list[Caution]:
+    return [
+        Caution(code, ", ".join(_SYSTEM_FAILURES[code]).format(text), undermines=False)
+        for code, text in causes.items()
+    ]
+
+
+def not_repaired(causes: dict[str, str], rank: int) -> list[Caution]:
+    """With given lags, where the default allows for these and selects a lower rank."""
+    remedy = f". Leave out lags= to allow for this: the rank is then {rank}."
+    return [
+        Caution(code, _SYSTEM_FAILURES[code][0].format(detail) + remedy)
+        for code, detail in causes.items()
+    ]
 
 
 def drift(name: str, mean: float, error: float) -> list[Caution]:
@@ -128,7 +178,7 @@ def rank_by_supremum(sample: Sample, rank: int) -> Caution:
     text = (
         "The supremum's null allows no break, so a real break makes it reject too "
         "often and overstate the rank; its dates are those that favour rejection. Use "
-        "one unknown date with dating='sc_vecm', or pass known dates, written like "
+        "one unknown date and leave dating= out, or pass known dates, written like "
         f"BreakCointegration(data, break_dates={example})."
     )
     return Caution("break_under_null", text, undermines=rank > 0)

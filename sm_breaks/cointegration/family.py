@@ -50,6 +50,13 @@ _SYSTEM_DATING = Option(
     "test at the best-fitting date (the default for one) or take the supremum",
     **one_of("sc_vecm", "sup"),
 )
+_SYSTEM_NOISE = Option(
+    "--noise",
+    "fit",
+    "allow for seasons, spikes and moving averages (auto), or make no checks (the "
+    "default with --dating)",
+    **one_of("auto", "classical"),
+)
 
 FAMILY = Family(
     order=5,
@@ -72,7 +79,7 @@ FAMILY = Family(
             Command(
                 "cointegration",
                 "how many cointegrating relations are there, once trends may break?",
-                [*_RANK, _SYSTEM_DATING, *SIMULATION],
+                [*_RANK, _SYSTEM_DATING, _SYSTEM_NOISE, *SIMULATION],
                 ["--example danish_data -c lrm,ibo --break-dates 1982Q4"],
                 several_series=True,
             ),

@@ -4,7 +4,8 @@ from typing import Any
 
 from sm_breaks import _checks
 from sm_breaks.base.model import refuse_unknown
-from sm_breaks.cointegration.one_series import UnitRootAnalysis, UnitRootOptions
+from sm_breaks.cointegration.analysis import RankOptions
+from sm_breaks.cointegration.one_series import UnitRootAnalysis
 from sm_breaks.cointegration.results import (
     BreakCointegrationResults,
     BreakUnitRootResults,
@@ -14,6 +15,13 @@ from sm_breaks.cointegration.statistics import FORMS
 from sm_breaks.cointegration.system import SystemAnalysis, SystemOptions
 from sm_breaks.data.sample import read_sample
 from sm_breaks.simulation.settings import Simulation
+
+
+def _noise(noise: str | None, dating: str | None, choices: tuple[str, ...]) -> str:
+    """Naming a ``dating`` asks for a published test, with nothing added."""
+    if noise is None:
+        return "auto" if dating is None else "classical"
+    return _checks.choice("noise", noise, choices)
 
 
 class BreakUnitRoot(RankModel):
@@ -157,13 +165,11 @@ class BreakUnitRoot(RankModel):
         refuse_unknown(BreakUnitRoot.fit, unknown)
         if dating is not None:
             _checks.choice("dating", dating, ("hybrid", "sup"))
-        if noise is None:
-            noise = "auto" if dating is None else "classical"
-        options = UnitRootOptions(
+        options = RankOptions(
             _checks.choice("form", form, FORMS),
             Simulation.read(n_sim, rng, n_jobs),
             dating,
-            _checks.choice("noise", noise, ("auto", "classical", "robust")),
+            _noise(noise, dating, ("auto", "classical", "robust")),
         )
         return BreakUnitRootResults._fit(UnitRootAnalysis(self, options))
 
@@ -278,6 +284,7 @@ class BreakCointegration(RankModel):
         form: str = "lr",
         alpha: float = 0.05,
         dating: str | None = None,
+        noise: str | None = None,
         n_sim: int | None = None,
         rng: Any = None,
         n_jobs: int | None = None,
@@ -298,6 +305,11 @@ class BreakCointegration(RankModel):
             rejection; naming "sc_vecm" gives the published rule. "sup" is Kunitomo and
             Sato's largest statistic over the dates, and the only choice for several.
             It overstates the rank if a trend really breaks.
+        noise : {"auto", "classical"}, optional
+            "auto" adds dummies for seasons, bridges spikes, and tests a rank again with
+            more lags if a moving average could explain its rejection. If ``lags`` is
+            given it changes nothing, and warns where these would lower the rank.
+            "classical" makes no checks, and is the default if ``dating`` is given.
         n_sim : int, optional
             Simulate this many draws of this very regression, and use no table.
         rng : int or Generator, optional
@@ -316,6 +328,7 @@ class BreakCointegration(RankModel):
             _checks.choice("form", form, FORMS),
             Simulation.read(n_sim, rng, n_jobs),
             dating,
+            _noise(noise, dating, ("auto", "classical")),
             _checks.level(alpha),
         )
         return BreakCointegrationResults._fit(SystemAnalysis(self, options))

@@ -18,7 +18,7 @@ from sm_breaks.cointegration.analysis import (
     RankEstimate,
     RankOptions,
 )
-from sm_breaks.cointegration.assumptions import Checks
+from sm_breaks.cointegration.assumptions import FEWEST_CHECKED, Checks
 from sm_breaks.cointegration.dating import hybrid_sets
 from sm_breaks.cointegration.statistics import Statistics
 from sm_breaks.data.dateset import DateSet
@@ -36,17 +36,10 @@ _NULLS = {
     HYBRID: "a unit root, with a drift that may change",
     "supremum": "a unit root, with no break",
 }
-# In a shorter sample the checks have no power, and MDF-GLS has no table.
-_FEWEST_CHECKED = 30
 # With these lags, MA(-0.5) steps leave a term of only 0.06 in the residuals.
 _ENOUGH_LAGS = 3
 # The draws for MDF-GLS at known dates or given lags, where it has no table.
 _MDF_DRAWS = 1_999
-
-
-@dataclass(frozen=True)
-class UnitRootOptions(RankOptions):
-    noise: str = "classical"
 
 
 @dataclass(frozen=True)
@@ -62,8 +55,8 @@ class UnitRootEstimate(RankEstimate):
     checks: Checks | None = None
 
 
-class UnitRootAnalysis(RankAnalysis[UnitRootOptions, UnitRootEstimate]):
-    options_type, estimate_type = UnitRootOptions, UnitRootEstimate
+class UnitRootAnalysis(RankAnalysis[RankOptions, UnitRootEstimate]):
+    options_type, estimate_type = RankOptions, UnitRootEstimate
 
     def _paper_tests(self) -> list[str]:
         model, dating = self.model, self.options.dating
@@ -89,13 +82,13 @@ class UnitRootAnalysis(RankAnalysis[UnitRootOptions, UnitRootEstimate]):
         model, sample = self.model, self.sample
         is_plain = model.trend == "kinked" and not model.grid and not sample.exog_names
         has_dates = model.n_breaks in ((1, 2, 3) if model.breakpoints else (0, 1, 2))
-        return is_plain and has_dates and sample.nobs >= _FEWEST_CHECKED
+        return is_plain and has_dates and sample.nobs >= FEWEST_CHECKED
 
     def find_estimate(self) -> UnitRootEstimate:
         names, levels, noise = self._paper_tests(), self.levels, self.options.noise
         if noise == "robust" and not self._suits_mdf_gls:
             raise ValueError(
-                f"noise='robust' is MDF-GLS, which needs {_FEWEST_CHECKED} "
+                f"noise='robust' is MDF-GLS, which needs {FEWEST_CHECKED} "
                 "observations, a kinked trend with up to three known dates or two "
                 "unknown ones, and no grid or exog. Use noise='auto'."
             )
@@ -110,7 +103,7 @@ class UnitRootAnalysis(RankAnalysis[UnitRootOptions, UnitRootEstimate]):
         estimate = UnitRootEstimate(
             design.lags, design.n_rows, fit.is_exact, searches, found, fit.root
         )
-        if noise == "classical" or fit.is_exact or self.sample.nobs < _FEWEST_CHECKED:
+        if noise == "classical" or fit.is_exact or self.sample.nobs < FEWEST_CHECKED:
             return estimate
         screening = screen(self.sample, self.model.seasons or "auto")
         if self._unmodelled(screening) and self._suits_mdf_gls:
@@ -129,12 +122,8 @@ class UnitRootAnalysis(RankAnalysis[UnitRootOptions, UnitRootEstimate]):
 
     def _unmodelled(self, screening: Screening) -> dict[str, str]:
         """The spikes and seasons that the regression lacks, by the caution's code."""
-        found = {}
-        if screening.outliers:
-            found["outlier"] = cautions.listed_rows(self.sample, screening.outliers)
-        if screening.periods and not self.model.seasons:
-            found["seasonal"] = str(screening.periods[0])
-        return found
+        lacking = replace(screening, periods=[]) if self.model.seasons else screening
+        return cautions.unmodelled(self.sample, lacking)
 
     @property
     def paper_test(self) -> str:
@@ -260,7 +249,7 @@ class UnitRootAnalysis(RankAnalysis[UnitRootOptions, UnitRootEstimate]):
         supremum = self.estimate.searches.get("supremum")
         if supremum is None or not supremum.dates():
             return None
-        return self.trace_profile(0, supremum.dates(), alpha)
+        return self.trace_profile(self.design, 0, supremum.dates(), alpha)
 
     def test_cautions(self) -> list[Caution]:
         is_handled, rejects = self.headline == MDF_GLS, self._rejects(self.headline)

@@ -56,7 +56,7 @@ def plot_rank_test(
     if profile:
         heights.append(1.0)
     fig, axes = plots.panels(heights, fig, figsize, ax=ax)
-    x, series = plots.positions(analysis.sample.index), analysis.series
+    x, series = plots.positions(analysis.sample.index), analysis.observed
     if ax is not None and len(names) > 1:
         for name, values in zip(names, series.T, strict=True):
             ax.plot(x, values, linewidth=0.9, label=figure_text(name))

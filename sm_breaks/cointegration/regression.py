@@ -133,6 +133,18 @@ def step_roots(series: np.ndarray, design: Design) -> tuple[float, ...]:
     return tuple(rounded[rounded >= _HARMLESS_ROOT].tolist())
 
 
+def relations(series: np.ndarray, design: Design) -> np.ndarray:
+    """The combinations of the levels, from the one that best predicts the steps."""
+    blocks = columns(series, design)
+    given = orthonormal_basis(np.hstack([blocks.deterministic, blocks.lagged]))
+    levels, steps = (
+        part - given @ (given.T @ part) for part in (blocks.levels, blocks.steps)
+    )
+    basis = np.linalg.qr(levels)[0]
+    canonical = np.linalg.svd(basis.T @ np.linalg.qr(steps)[0])[0]
+    return series @ np.linalg.lstsq(levels, basis @ canonical, rcond=None)[0]
+
+
 class Fit(NamedTuple):
     """The first series' autoregressive root, and whether some combination is exact."""
 

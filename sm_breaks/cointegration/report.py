@@ -1,6 +1,7 @@
 """The summaries of the two rank tests."""
 
 from sm_breaks.cointegration.analysis import RankAnalysis
+from sm_breaks.cointegration.assumptions import FEWEST_CHECKED
 from sm_breaks.cointegration.design import MOST_UNKNOWN_BREAKS
 from sm_breaks.cointegration.one_series import HYBRID, MDF_GLS, UnitRootAnalysis
 from sm_breaks.cointegration.system import SystemAnalysis, name_of
@@ -31,7 +32,7 @@ _DOUBTS = {
     "tests_disagree": "a unit root with a changing drift would give the same",
     "level_jump": "a unit root with a jump in level would give the same",
     "outlier": "outliers may be the cause",
-    "seasonal": "the series is seasonal",
+    "seasonal": "the data are seasonal",
     "wandering_level": "a unit root whose shocks partly reverse would give the same",
     "quick_reversion": "the series returns to its trend quickly",
     "unconfirmed": "MDF-GLS does not confirm it",
@@ -53,10 +54,10 @@ def _breaks_text(analysis: RankAnalysis) -> str:
     return f"{count} unknown, {among}"
 
 
-def _facts(analysis: RankAnalysis) -> list[tuple[str, str]]:
+def _facts(analysis: RankAnalysis, ic: str | None = None) -> list[tuple[str, str]]:
     model, design = analysis.model, analysis.design
     form = FORM_NAMES[analysis.options.form]
-    chosen = f", by {model.ic.upper()}" if model.lags is None else ""
+    chosen = f", by {ic or model.ic.upper()}" if model.lags is None else ""
     dummies = [f"{design.seasons} seasons"] if design.seasons else []
     if design.impulse or analysis.fitted_design.impulse:
         dummies.append("impulses")
@@ -202,10 +203,6 @@ def unit_root_report(analysis: UnitRootAnalysis, alpha: float) -> Report:
     )
 
 
-def _counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'s' if count > 1 else ''}"
-
-
 def system_verdict(analysis: SystemAnalysis, alpha: float) -> str:
     """The finding in a few words."""
     rank = analysis.rank_at(alpha)
@@ -214,15 +211,17 @@ def system_verdict(analysis: SystemAnalysis, alpha: float) -> str:
 
 def system_conclusion(analysis: SystemAnalysis, alpha: float) -> str:
     rank, dim = analysis.rank_at(alpha), len(analysis.null_ranks)
-    if rank == 0:
+    if rank == 0 and dim == 1:
+        meaning = "with one series, this means only that a unit root is not rejected"
+    elif rank == 0:
         meaning = "there is no evidence of cointegration"
     elif rank == dim:
         meaning = "every series is stationary around its "
         meaning += "trend" if analysis.design.has_drift else "level"
     else:
         meaning = (
-            f"{_counted(rank, 'cointegrating relation')} and "
-            f"{_counted(dim - rank, 'common stochastic trend')}"
+            f"{tables.counted(rank, 'cointegrating relation')} and "
+            f"{tables.counted(dim - rank, 'common stochastic trend')}"
         )
     level = tables.percent(alpha)
     if analysis.estimate.choices:
@@ -232,6 +231,9 @@ def system_conclusion(analysis: SystemAnalysis, alpha: float) -> str:
             if dates
             else "; no break is supported"
         )
+    retest = analysis.retest_of(rank)
+    if retest and retest.first_pvalue <= alpha:
+        meaning += "; fewer lags, which can mislead here, give a higher rank"
     finding = f"The trace tests select rank {rank} at the {level} level: {meaning}"
     return _with_doubt(analysis, finding)
 
@@ -247,20 +249,40 @@ def _rank_table(analysis: SystemAnalysis, heading: str, statistic: str) -> Table
     return _tests_table(analysis, heading, rows)
 
 
-def _selection_note(analysis: SystemAnalysis) -> str:
+def _own_lags(analysis: SystemAnalysis) -> str:
     lags = [str(analysis.lags_at(rank)) for rank in analysis.null_ranks]
-    own_lags = (
-        f" The rows have {tables.listed(lags)} lags." if len(set(lags)) > 1 else ""
+    return (
+        f" By rank, the lags are {tables.listed(lags)}." if len(set(lags)) > 1 else ""
     )
+
+
+def _selection_note(analysis: SystemAnalysis) -> str:
     early = ""
     if analysis.breakpoints != analysis.estimate.choices[analysis.rank].breakpoints:
         early = " The tests' dummies let their dates fall a little before the break."
     return (
         "SC-VECM: each rank is tested at the date that fits best under it, or with no "
-        f"break if the data do not need one.{own_lags}{early} The p-value of "
-        f"r = 0 is from the {analysis.headline_test.source}. A statistic above its "
+        f"break if the data do not need one.{_own_lags(analysis)}{early} The p-value "
+        f"of r = 0 is from the {analysis.headline_test.source}. A statistic above its "
         "critical value rejects."
     )
+
+
+def system_paper_notes(analysis: SystemAnalysis) -> list[str]:
+    """A paper's table has the selected rank's lags and dates; a test's may differ."""
+    level = tables.percent(analysis.options.alpha)
+    notes = [f"The rank is selected by the trace tests at the {level} level."]
+    if not analysis.has_data and "trace_dates" not in analysis.kept_values:
+        return notes  # an older file, saved without its data
+    for rank in analysis.null_ranks:
+        lags = analysis.lags_at(rank)
+        found = analysis.estimate.search.dates("trace", rank)
+        if (lags, found) != (analysis.lags, analysis.breakpoints):
+            dates = tables.listed(analysis.trace_dates[rank])
+            breaks = f"break terms after {dates}" if found else "no break"
+            terms = f"{tables.counted(lags, 'lag')} and {breaks}"
+            notes.append(f"The trace test of r = {rank} has {terms}.")
+    return notes
 
 
 def system_report(analysis: SystemAnalysis, alpha: float) -> Report:
@@ -268,7 +290,14 @@ def system_report(analysis: SystemAnalysis, alpha: float) -> Report:
     if analysis.estimate.choices:
         notes.append(_selection_note(analysis))
     else:
-        notes.append(_source_note(analysis, analysis.headline_test))
+        notes.append(
+            _source_note(analysis, analysis.headline_test) + _own_lags(analysis)
+        )
+    if analysis.options.noise == "auto" and analysis.sample.nobs < FEWEST_CHECKED:
+        notes.append(
+            f"Below {FEWEST_CHECKED} observations there are no checks for seasons, "
+            "spikes or moving averages, any of which can pass for cointegration."
+        )
     if analysis.rank_at(alpha) != analysis.rank:
         notes.append(
             f"The rank, the dates and vecm() follow the fit's "
@@ -276,7 +305,7 @@ def system_report(analysis: SystemAnalysis, alpha: float) -> Report:
         )
     return Report(
         "Cointegration Test with Trend Breaks",
-        _facts(analysis),
+        _facts(analysis, "MAIC" if analysis.retest_of(analysis.rank) else None),
         system_conclusion(analysis, alpha),
         [
             tables.dates_table(analysis.sample, analysis.breakpoints),

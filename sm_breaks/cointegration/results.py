@@ -1,6 +1,7 @@
 """The results of `BreakUnitRoot` and `BreakCointegration`."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -209,7 +210,8 @@ class BreakCointegrationResults(RankResults[SystemAnalysis]):
 
         Its ``exog`` holds the steps, the impulses and then the model's own ``exog``.
         ``exog_coint`` holds the ramps, or the steps if only the level shifts. Its
-        standard errors take the dates as known.
+        standard errors take the dates as known. Spikes that the tests bridged are
+        bridged here too.
 
         Parameters
         ----------
@@ -230,7 +232,8 @@ class BreakCointegrationResults(RankResults[SystemAnalysis]):
         (4, 2)
         """
         rank = self.rank if rank is None else _checks.count("rank", rank)
-        return vecm.fit_vecm(self._analysis.sample, self._analysis.fitted_design, rank)
+        analysis = self._analysis
+        return vecm.fit_vecm(analysis.tested._sample, analysis.fitted_design, rank)
 
     def future_terms(self, steps: int, exog: Any = None) -> dict[str, np.ndarray]:
         """The break terms after the sample, as keywords for the VECM's ``predict``.
@@ -260,6 +263,11 @@ class BreakCointegrationResults(RankResults[SystemAnalysis]):
 
     def _report(self, alpha: float) -> Report:
         return report.system_report(self._analysis, alpha)
+
+    def _paper_column(self, alpha: float) -> Column:
+        column = super()._paper_column(alpha)
+        own = report.system_paper_notes(self._analysis)
+        return replace(column, notes=[*own, *column.notes])
 
     def _details(self) -> dict[str, Any]:
         return super()._details() | {

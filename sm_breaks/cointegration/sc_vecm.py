@@ -64,14 +64,23 @@ def _at_best_lags(
     """Each rank's lags, and with them its penalised F at each set: (ranks, sets)."""
     dim = len(levels)
     orders = np.arange(design.lags + 1) if ic else np.array([design.lags])
-    sets = np.vstack(list(design.sets(design.counts[0])))
-    # The axes are order, set of dates and rank.
-    fits = np.array([_fits(levels, design, sets, k, k + 1) for k in orders.tolist()])
+    fits = fits_by_order(levels, design, orders)
     if ic:
         fits += dim**2 * lag_penalty(ic, design.length) * orders[:, None, None]
     at_full_rank = np.take_along_axis(fits[..., dim], fits.argmin(axis=1), axis=1)
     best = at_full_rank.argmin(axis=0)
     return orders[best].tolist(), fits[best, :, np.arange(dim + 1)]
+
+
+def fits_by_order(levels: np.ndarray, design: Design, orders: np.ndarray) -> np.ndarray:
+    """F on the rows of ``design``. The axes are lags, set of dates and rank."""
+    sets = np.vstack(list(design.sets(design.counts[0])))
+    return np.array(
+        [
+            _fits(levels, design, sets, lags, replace(design, lags=lags).impulses)
+            for lags in orders.tolist()
+        ]
+    )
 
 
 def _fits(

@@ -1,5 +1,6 @@
 """What the two rank models share: their checked settings."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -81,6 +82,12 @@ class RankModel(BreakModel):
             # A shift in level is a jump, which only the dummies allow under the null.
             "impulse": _checks.flag("impulse", given["impulse"]) or trend == "level",
         }
+
+    def _with(self, **changes: Any) -> "RankModel":
+        """An unchecked copy with these attributes, for an analysis to work on."""
+        other = copy.copy(self)
+        other.__dict__.update(changes)
+        return other
 
     @property
     def _series(self) -> np.ndarray:

@@ -96,3 +96,17 @@ def sc_vecm(y, rank, orders, candidates, **options):
         dated = [(k, min(sets, key=lambda b: criterion(k, b, rank))) for k in orders]
         best.append(min(dated, key=lambda each: criterion(*each, dim)))
     return min(best, key=lambda each: criterion(*each, rank))
+
+
+def modified_aic(y, dates, rank, most):
+    """Qu and Perron's criterion for 0 to ``most`` lags, on the rows that all share."""
+    (nobs, dim), values = y.shape, []
+    n = nobs - most - 1
+    for lags in range(most + 1):
+        dy, free, added = (x[-n:] for x in regressors(y, dates, lags))
+        null = residual_moments(dy, free)
+        full = residual_moments(dy, np.hstack([free, added]))
+        roots = eigh(null - full, full, eigvals_only=True)[::-1]
+        trace = n * np.log1p(roots[rank:]).sum()
+        values.append(np.linalg.slogdet(full)[1] + 2 * (trace + dim**2 * lags) / n)
+    return np.array(values)
